@@ -1,0 +1,1 @@
+"""McDonald's graph-based dependency parser, as a spaCy plugin."""

@@ -1,0 +1,1 @@
+"""Tools for studying and combining parses: the error report and voting."""

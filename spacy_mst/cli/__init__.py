@@ -1,0 +1,1 @@
+"""The `spacy-mst` command: one module for each subcommand."""

@@ -1,0 +1,1 @@
+"""spaCy pipes and readers: Docs in, arrays out, and back again."""

@@ -1,0 +1,1 @@
+"""Parsing files of any size in chunks: in this process, in several, or on a cluster."""

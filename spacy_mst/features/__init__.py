@@ -1,0 +1,1 @@
+"""Feature templates, and the hashing that turns them into indices of weights."""

@@ -1,0 +1,1 @@
+"""Weight tables and the online learner that all models share."""

@@ -1,0 +1,1 @@
+"""Features, a decoder and the learner put together, over plain arrays."""

@@ -1,0 +1,1 @@
+"""Treebank files in and out, their checks and their scores. Nothing here imports spaCy."""

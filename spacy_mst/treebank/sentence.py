@@ -1,0 +1,42 @@
+"""One sentence of a treebank, held so that it can be written back unchanged."""
+
+from dataclasses import dataclass, field
+
+ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
+COLUMN_NAMES = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
+EMPTY = "_"
+
+
+@dataclass(slots=True)
+class Sentence:
+    """The ten CoNLL-U columns of each syntactic word, and every other line as it was read.
+
+    Attributes:
+        words: One list of ten strings for each word.
+        comments: The lines before the first word, each with its `#`.
+        extras: Range lines and empty nodes in file order, each as the number of words that
+            precede it and its ten columns.
+        source: The name of the file, for messages.
+        line: The number of the sentence's first line in that file.
+    """
+
+    words: list[list[str]]
+    comments: list[str] = field(default_factory=list)
+    extras: list[tuple[int, list[str]]] = field(default_factory=list)
+    source: str = ""
+    line: int = 0
+
+    def column(self, index: int) -> list[str]:
+        return [word[index] for word in self.words]
+
+    def heads(self) -> list[int]:
+        """Each word's head: 0 for the root, and -1 where none is given."""
+        return [-1 if word[HEAD] == EMPTY else int(word[HEAD]) for word in self.words]
+
+    def comment(self, key: str) -> str | None:
+        """The value of the comment `# key = value`, if there is one."""
+        for comment in self.comments:
+            name, equals, value = comment[1:].partition("=")
+            if equals and name.strip() == key:
+                return value.strip()
+        return None

@@ -1,0 +1,45 @@
+"""Settings and fixtures that all tests share."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+REPOSITORY = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def sample():
+    """The paths of the sample treebank, by split."""
+    splits = ("train", "dev", "test")
+    return {split: REPOSITORY / "assets" / f"sample-{split}.conllu" for split in splits}
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real corpora beside the checkout."""
+    folder = REPOSITORY.parent / "shared"
+    if not folder.is_dir():
+        pytest.skip("needs the real corpora in ../shared")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def run():
+    """Run `spacy-mst` as a user does. It must succeed, or with `fails`, fail without a traceback."""
+
+    def run_command(*arguments, stdin="", fails=False, **options):
+        command = [sys.executable, "-m", "spacy_mst", *map(str, arguments)]
+        result = subprocess.run(
+            command, input=stdin, capture_output=True, encoding="utf-8", check=False, **options
+        )
+        assert "Traceback" not in result.stderr, result.stderr
+        assert (result.returncode != 0) == fails, result.stderr
+        return result
+
+    return run_command
