@@ -1,0 +1,32 @@
+"""Values that tokens carry in `doc.user_data`, read and written without making Token objects."""
+
+from typing import Any
+
+from spacy.attrs import IDX
+from spacy.tokens import Doc
+
+WORD = "mst_word"
+CONFIDENCE = "mst_confidence"
+HEADS = "mst_heads"
+# On the first slice of a multiword token: the number of its slices.
+SLICES = "mst_slices"
+# On a multiword token that is too short to slice: its `HiddenWord`s, as plain tuples.
+HIDDEN_WORDS = "mst_hidden_words"
+
+
+def token_key(name: str, offset: int) -> tuple[str, str, int, None]:
+    """The key under which spaCy keeps an extension of the token at a character offset."""
+    return "._.", name, offset, None
+
+
+def token_values(doc: Doc, name: str) -> dict[int, Any]:
+    """The values of an extension by token index, for the tokens on which it is set."""
+    by_offset = {
+        key[2]: value
+        for key, value in doc.user_data.items()
+        if type(key) is tuple and key[:2] == ("._.", name) and key[3] is None and value is not None
+    }
+    if not by_offset:
+        return {}
+    offsets = doc.to_array(IDX).tolist()
+    return {i: by_offset[offset] for i, offset in enumerate(offsets) if offset in by_offset}
