@@ -27,9 +27,11 @@ def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
     # numba notices edits to a kernel's own file only. Naming the cache entry after everything
     # that the file imports keeps an upgrade from running stale copies of inlined steps.
-    function.__qualname__ += "_" + _source_digest(function.__module__)
+    # A kernel outside the package has no digest, so it cannot be cached safely.
+    digest = _source_digest(function.__module__)
+    function.__qualname__ += "_" + digest
     try:
-        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(_Function, numba.njit(cache=bool(digest), **_OPTIONS)(function))
     except RuntimeError:  # Neither the install nor the user's cache folder is writable.
         return cast(_Function, numba.njit(**_OPTIONS)(function))
 
