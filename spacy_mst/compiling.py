@@ -20,7 +20,13 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parent
 _IMPORT = re.compile(r"^from (spacy_mst[\w.]*) import", re.MULTILINE)
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
+_STEP_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
 
 
 def kernel(function: _Function) -> _Function:
@@ -38,12 +44,12 @@ def kernel(function: _Function) -> _Function:
 
 def step(function: _Function) -> _Function:
     """Compile a function that only kernels call. Calling it from Python crashes."""
-    return cast(_Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(_Function, numba.njit(**_STEP_OPTIONS)(function))
 
 
 def inline(function: _Function) -> _Function:
     """Like `step`, for a small function in a hot loop: it is always merged into its caller."""
-    compile_function = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
+    compile_function = numba.njit(forceinline=True, **_STEP_OPTIONS)
     return cast(_Function, compile_function(function))
 
 

@@ -60,7 +60,8 @@ def _eliminate(
                 for dependent in order[1:left]:
                     if dependent != head:
                         detour = arrival + weights[word, dependent]
-                        weights[head, dependent] = _log_add(weights[head, dependent], detour)
+                        direct = float(weights[head, dependent])
+                        weights[head, dependent] = _log_add(direct, detour)
     return True
 
 
