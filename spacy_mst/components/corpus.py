@@ -13,7 +13,7 @@ from spacy.vocab import Vocab
 from spacy_mst.components.conllu import in_groups
 from spacy_mst.components.tags import TAG_ATTRIBUTES
 from spacy_mst.components.to_doc import multiword_ranges, sentences_to_doc, with_starts
-from spacy_mst.components.token_data import WORD, token_key, token_values
+from spacy_mst.components.token_data import WORD, set_token_value, token_values
 from spacy_mst.errors import InputError
 from spacy_mst.treebank.checks import read_treebank
 from spacy_mst.treebank.sentence import DEPS, FORM, Sentence
@@ -95,9 +95,9 @@ class ConlluCorpus:
         if self.boundaries:
             shown.append(attrs.SENT_START)
         if shown:
-            doc.from_array(shown, reference.to_array(shown))
+            doc.from_array(shown, reference.to_array(shown))  # type: ignore[arg-type]
         for index, word in token_values(reference, WORD).items():
-            doc.user_data[token_key(WORD, doc[index].idx)] = word
+            set_token_value(doc, index, WORD, word)
         return doc
 
 

@@ -172,6 +172,8 @@ class _Tokens:
         self.hidden = {
             index: [HiddenWord(*word) for word in words]
             for index, words in token_values(doc, HIDDEN_WORDS).items()
+            # A token that has grown since was merged with its neighbours.
+            if sum(map(str.isalnum, self.forms[index])) < len(words)
         }
         self.confidences = token_values(doc, CONFIDENCE)
         self.graph = token_values(doc, HEADS)
@@ -186,7 +188,7 @@ class _Tokens:
                 continue
             count = len(words)
             if index in self.slices and self._is_intact(index, indices[-1]):
-                sliced_until = index + self.slices[index]
+                sliced_until = index + len(self.slices[index])
                 parts = range(index, sliced_until)
                 words += [self._word(i, self.full_words[i], numbers) for i in parts]
                 form, last = "".join(self.forms[index:sliced_until]), sliced_until - 1
@@ -217,9 +219,11 @@ class _Tokens:
 
     def _is_intact(self, first: int, last_of_sentence: int) -> bool:
         """Whether no boundary or retokenizing has broken up the slices that start here."""
-        last = first + self.slices[first] - 1
+        lengths = list(self.slices[first])
+        last = first + len(lengths) - 1
         return (
             last <= last_of_sentence
+            and list(map(len, self.forms[first : last + 1])) == lengths
             and all(index in self.full_words for index in range(first, last + 1))
             and not any(self.spaced[first:last])
         )

@@ -37,7 +37,7 @@ def use_ud_noun_chunks(vocab: Vocab) -> None:
     current = vocab.get_noun_chunks
     if getattr(current, "func", None) is not _noun_chunks:
         # A partial, unlike a closure, can be pickled with the vocabulary.
-        vocab.get_noun_chunks = partial(_noun_chunks, current)
+        vocab.get_noun_chunks = partial(_noun_chunks, current)  # type: ignore[assignment, arg-type]
 
 
 def _noun_chunks(own: Callable[[Doc | Span], Chunks] | None, doclike: Doc | Span) -> Chunks:

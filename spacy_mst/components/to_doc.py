@@ -65,7 +65,7 @@ def sentences_to_doc(
         columns = np.empty((4, len(words)), dtype=np.uint64)
         columns[:3] = tag_ids(vocab, map(_tag_columns, words)).T
         columns[3] = [0 if word[LEMMA] == EMPTY else add(word[LEMMA]) for word in words]
-        doc.from_array([*TAG_ATTRIBUTES, LEMMA_ATTRIBUTE], columns.T)
+        doc.from_array([*TAG_ATTRIBUTES, LEMMA_ATTRIBUTE], columns.T)  # type: ignore[arg-type]
     starts = np.zeros(len(words), dtype=bool)
     starts[[start for start, sentence in with_starts(sentences) if sentence.words]] = True
     if trees:

@@ -8,7 +8,7 @@ from spacy.tokens import Doc
 WORD = "mst_word"
 CONFIDENCE = "mst_confidence"
 HEADS = "mst_heads"
-# On the first slice of a multiword token: the number of its slices.
+# On the first slice of a multiword token: the length of each slice.
 SLICES = "mst_slices"
 # On a multiword token that is too short to slice: its `HiddenWord`s, as plain tuples.
 HIDDEN_WORDS = "mst_hidden_words"
@@ -17,6 +17,10 @@ HIDDEN_WORDS = "mst_hidden_words"
 def token_key(name: str, offset: int) -> tuple[str, str, int, None]:
     """The key under which spaCy keeps an extension of the token at a character offset."""
     return "._.", name, offset, None
+
+
+def set_token_value(doc: Doc, index: int, name: str, value: Any) -> None:
+    doc.user_data[token_key(name, doc[index].idx)] = value  # type: ignore[index]
 
 
 def token_values(doc: Doc, name: str) -> dict[int, Any]:

@@ -36,12 +36,12 @@ def write_trees(
     columns[0] = heads
     columns[1] = labels
     if projective or np.count_nonzero(labels):
-        doc.from_array([HEAD, DEP], columns.T)
+        doc.from_array([HEAD, DEP], columns.T)  # type: ignore[arg-type]
     else:
         # spaCy recounts children only when it is given some label.
         columns[1] = ANY_LABEL
-        doc.from_array([HEAD, DEP], columns.T)
-        doc.from_array([DEP], np.zeros(len(doc), dtype=np.uint64))
+        doc.from_array([HEAD, DEP], columns.T)  # type: ignore[arg-type]
+        doc.from_array([DEP], np.zeros(len(doc), dtype=np.uint64))  # type: ignore[arg-type]
     if not projective:
         # spaCy starts a sentence at each root's left edge, which it can miss under crossing arcs.
         write_sentence_starts(doc, sentence_starts)
@@ -49,4 +49,4 @@ def write_trees(
 
 def write_sentence_starts(doc: Doc, sentence_starts: np.ndarray) -> None:
     """Set every token's boundary from a bool array of shape (tokens,), parsed or not."""
-    doc.from_array([SENT_START], _START_VALUES.take(sentence_starts))
+    doc.from_array([SENT_START], _START_VALUES.take(sentence_starts))  # type: ignore[arg-type]
