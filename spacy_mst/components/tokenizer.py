@@ -24,12 +24,11 @@ from spacy_mst.components.multiwords import (
     slice_offsets,
     with_case,
 )
-from spacy_mst.components.storage import pack, unpack
+from spacy_mst.components.storage import damaged, pack, unpack
 from spacy_mst.components.tags import Tags, tag_ids
 from spacy_mst.components.token_cuts import Chunk, Cutter, fold, following, is_mark
 from spacy_mst.components.token_data import HIDDEN_WORDS, SLICES, WORD, set_token_value
 from spacy_mst.components.token_evidence import Evidence
-from spacy_mst.errors import ModelError
 
 _KIND = "tokenizer"
 _WHITESPACE = re.compile(r"(\s+)")
@@ -207,9 +206,7 @@ class TreebankTokenizer:
                 for form, words in content["hidden_words"].items()
             }
         except (AttributeError, KeyError, TypeError, ValueError) as error:
-            raise ModelError(
-                f"{source or 'the saved tokenizer'} is damaged ({error!r}); train it again"
-            ) from error
+            raise damaged(source or "the saved tokenizer", "its tables do not fit") from error
         self._cutter.weights, self._splitter, self._hidden_words = weights, splitter, hidden_words
         self._cache = {}
         return self

@@ -116,7 +116,7 @@ def test_a_failure_leaves_the_earlier_file_whole(awkward):
     assert awkward.read_text(encoding="utf-8") == AWKWARD
 
 
-def test_docs_outlive_no_memory_zone(awkward, tmp_path):
+def test_the_round_trip_works_in_one_memory_zone_after_another(awkward, tmp_path):
     nlp = spacy.blank("xx")
     for _ in range(2):
         with nlp.memory_zone():

@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from spacy.tokens import DocBin
 
+from spacy_mst.components import registry  # noqa: F401
 from spacy_mst.components.conllu import write_conllu
 from spacy_mst.components.corpus import ConlluCorpus
 from spacy_mst.components.from_doc import doc_to_sentences
