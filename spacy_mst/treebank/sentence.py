@@ -40,3 +40,8 @@ class Sentence:
             if equals and name.strip() == key:
                 return value.strip()
         return None
+
+
+def is_head(cell: str) -> bool:
+    """Whether `Sentence.heads` can read the cell."""
+    return cell == EMPTY or (cell.isascii() and cell.isdecimal() and len(cell) < 10)

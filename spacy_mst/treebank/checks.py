@@ -1,0 +1,122 @@
+"""Whether a treebank is fit to train on."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+
+from spacy_mst.errors import DataWarning, InputError
+from spacy_mst.treebank.faults import Fault, faults_in
+from spacy_mst.treebank.lines import FilePath, source_name
+from spacy_mst.treebank.reader import scan_sentences
+from spacy_mst.treebank.sentence import ID, Sentence
+
+
+def read_treebank(
+    path: FilePath, *, encoding: str | None = None, skip_faulty: bool = False
+) -> list[Sentence]:
+    """The sentences of a treebank, each a tree, a forest or partly annotated.
+
+    Args:
+        skip_faulty: Leave faulty sentences out, and warn of how many there were.
+
+    Raises:
+        InputError: Listing every fault, or if there is no sentence to return.
+    """
+    sentences = []
+    faulty = []
+    for sentence, faults in check_sentences(path, encoding=encoding):
+        if faults:
+            faulty.append(faults)
+        else:
+            sentences.append(sentence)
+    summary = f"{len(faulty)} of {len(faulty) + len(sentences)} sentences"
+    if faulty and not (skip_faulty and sentences):
+        listing = "".join(f"\n  {fault}" for faults in faulty for fault in faults)
+        advice = "" if skip_faulty else "\nMend them, or train without them with --skip-faulty."
+        raise InputError(f"{source_name(path)}: faults in {summary}:{listing}{advice}")
+    if not sentences:
+        raise InputError(f"{source_name(path)}: there are no sentences")
+    if faulty:
+        message = f"{source_name(path)}: skipped {summary} as faulty; `spacy-mst check` lists them"
+        warnings.warn(message, DataWarning, stacklevel=2)
+    return sentences
+
+
+def check_sentences(
+    path: FilePath, *, encoding: str | None = None
+) -> Iterator[tuple[Sentence, list[Fault]]]:
+    """Each sentence with the faults of its lines and of its tree, in the order of the file."""
+    for sentence, faults in scan_sentences(path, encoding=encoding):
+        # Where ids are out of order, heads mean nothing, and would only add false faults.
+        if not faults or all(word[ID] == str(n) for n, word in enumerate(sentence.words, 1)):
+            causes = [*_head_faults(sentence), *_range_faults(sentence)]
+            faults = sorted(faults + faults_in(sentence, causes), key=lambda fault: fault.line)
+        yield sentence, faults
+
+
+def crossing_arcs(heads: Sequence[int]) -> list[bool]:
+    """Whether each word's arc is non-projective: it spans a word that is not below its head.
+
+    Args:
+        heads: As from `Sentence.heads`. Words that do not lead to the root are ignored.
+    """
+    size = len(heads) + 1
+    children: list[list[int]] = [[] for _ in range(size)]
+    for word, head in enumerate(heads, 1):
+        if 0 <= head < size:
+            children[head].append(word)
+    order, stack = [], [0]
+    while stack:
+        order.append(stack.pop())
+        stack += children[order[-1]]
+    # In depth-first order, the words below a head are those from its place to its end.
+    # Ignored words get values that neither a minimum nor a maximum will pick.
+    place_or_high, place_or_low, ends = [size] * size, [0] * size, [0] * size
+    for place, word in reversed(list(enumerate(order))):
+        place_or_high[word] = place_or_low[word] = place
+        ends[word] = ends[children[word][0]] if children[word] else place
+    crossing = [False] * len(heads)
+    for word in order[1:]:
+        head = heads[word - 1]
+        span = slice(min(head, word), max(head, word) + 1)
+        crossing[word - 1] = (
+            min(place_or_high[span]) < place_or_high[head] or max(place_or_low[span]) > ends[head]
+        )
+    return crossing
+
+
+def _head_faults(sentence: Sentence) -> Iterator[tuple[int, str]]:
+    heads = [0, *sentence.heads()]
+    count = len(sentence.words)
+    reached_from = [0] * len(heads)
+    for first in range(1, count + 1):
+        if heads[first] > count:
+            cause = f"the head {heads[first]} is out of range: the last word is {count}"
+            yield _line_of(sentence, first), cause
+        word = first
+        while 0 < word <= count and not reached_from[word]:
+            reached_from[word] = first
+            word = heads[word]
+        if 0 < word <= count and reached_from[word] == first:
+            cycle = [word, heads[word]]
+            while cycle[-1] != word:
+                cycle.append(heads[cycle[-1]])
+            cause = "the heads form a cycle: " + " -> ".join(map(str, cycle))
+            yield _line_of(sentence, min(cycle)), cause
+
+
+def _range_faults(sentence: Sentence) -> Iterator[tuple[int, str]]:
+    covered = 0
+    for index, (words_before, columns) in enumerate(sentence.extras):
+        first, is_range, last = columns[ID].partition("-")
+        if not is_range:
+            continue
+        if covered < int(first) == words_before + 1 <= int(last) <= len(sentence.words):
+            covered = int(last)
+        else:
+            line = sentence.line + len(sentence.comments) + words_before + index
+            yield line, f"ids out of order: the range {columns[ID]} does not fit the next words"
+
+
+def _line_of(sentence: Sentence, word: int) -> int:
+    extras = sum(words_before < word for words_before, _ in sentence.extras)
+    return sentence.line + len(sentence.comments) + extras + word - 1

@@ -1,0 +1,115 @@
+"""Tell from its first lines which format a file has."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from spacy_mst.treebank.cells import is_comment, split_cells
+from spacy_mst.treebank.mstparser import is_record, split_records
+from spacy_mst.treebank.sentence import COLUMN_NAMES, EMPTY, HEAD, ID
+
+DETECTION_LINES = 200
+ANY_ID = re.compile(r"[0-9]{1,9}([-.][0-9]{1,9})?")
+
+_UNIVERSAL_TAGS = re.compile(
+    "ADJ|ADP|ADV|AUX|CCONJ|DET|INTJ|NOUN|NUM|PART|PRON|PROPN|PUNCT|SCONJ|SYM|VERB|X|_"
+)
+_CONLLU_COMMENT = re.compile(r'"?# ?(sent_id|text|newdoc|newpar)\b')
+_GLOBAL_COLUMNS = re.compile(r"#\s*global\.columns\s*=(.*)")
+_CONLL_X_NAMES = {"CPOSTAG": "UPOS", "POSTAG": "XPOS", "PHEAD": "DEPS", "PDEPREL": "MISC"}
+# CoNLL-X files may stop before HEAD (blind test data) or before PHEAD.
+_SHORT_WIDTHS = (6, 8)
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    """How a file holds its sentences. The defaults describe CoNLL-U and CoNLL-X.
+
+    Attributes:
+        columns: The name of each column of a word's line.
+        separator: What stands between the columns.
+        spreadsheet: A spreadsheet wrote the file, so quotes around a cell are not part of it.
+        mstparser_tags: For MSTParser's format, the name of the column that its tags belong in.
+    """
+
+    columns: tuple[str, ...] = COLUMN_NAMES
+    separator: str = "\t"
+    spreadsheet: bool = False
+    mstparser_tags: str | None = None
+
+
+def detect_layout(first_lines: Iterable[str]) -> Layout | None:
+    """The layout of a file that starts with these lines, or None if it is not a treebank.
+
+    `DETECTION_LINES` lines are enough. A few faulty ones among them do not hide the format.
+    """
+    lines = list(first_lines)
+    layouts = (_column_layout(lines, separator) for separator in "\t,;")
+    layout = _mstparser_layout(lines) or next(filter(None, layouts), None)
+    if layout is None and any(map(_CONLLU_COMMENT.match, lines)):
+        others = [line for line in lines if line.strip() and not is_comment(line)]
+        if not others or any("\t" in line for line in others):
+            return Layout()
+    return layout
+
+
+def declared_columns(cells: list[str]) -> tuple[str, ...] | None:
+    """The names in CoNLL-U Plus's `# global.columns` comment or in a spreadsheet's header row."""
+    if match := _GLOBAL_COLUMNS.match(" ".join(cells).strip('" ')):
+        return tuple(match[1].split())
+    names = [cell.strip('" ').upper() for cell in cells if cell.strip()]
+    if names[:2] == ["ID", "FORM"]:
+        return tuple(_CONLL_X_NAMES.get(name, name) for name in names)
+    return None
+
+
+def _mstparser_layout(lines: list[str]) -> Layout | None:
+    text = "\n".join(line if line.strip() else "" for line in lines)
+    blocks = [block.strip("\n").split("\n") for block in text.split("\n\n") if block.strip()]
+    records = [rows for block in blocks for _, rows in split_records(block)]
+    tags = [rows[1] for rows in records if is_record(rows)]
+    if not tags or len(tags) * 2 < len(records):
+        return None
+    is_universal = all(_UNIVERSAL_TAGS.fullmatch(tag) for row in tags for tag in row)
+    return Layout(mstparser_tags="UPOS" if is_universal else "XPOS")
+
+
+def _column_layout(lines: list[str], separator: str) -> Layout | None:
+    filled = [line for line in lines if line.replace(separator, "").strip()]
+    spreadsheet = separator != "\t" or any(
+        line.endswith("\t" * 5) or line.startswith(('"#', '"1"\t')) for line in lines
+    )
+    rows = []
+    for line in filled:
+        cells = split_cells(line.strip(), separator, unquote=spreadsheet)
+        columns = None if rows else declared_columns(cells)
+        if columns and separator in line + "\t" * is_comment(line) and _fits(line, separator):
+            return Layout(columns, separator, spreadsheet)
+        if not is_comment(line):
+            rows.append(cells)
+    if separator == "\t":
+        spaced = (row[0].split() if len(row) == 1 else [] for row in rows)
+        rows = [cells if _is_word(cells) else row for row, cells in zip(rows, spaced, strict=True)]
+        words = [row for row in rows if len(row) >= 6 and ANY_ID.fullmatch(row[ID].strip())]
+    else:
+        words = [row for row in rows if _is_word(row)]
+    if not words or len(words) * 3 < len(rows):
+        return None
+    widths = {len(word) for word in words}
+    is_short = len(widths) == 1 and max(widths) in _SHORT_WIDTHS and not spreadsheet
+    return Layout(COLUMN_NAMES[: max(widths) if is_short else None], separator, spreadsheet)
+
+
+def _fits(header: str, separator: str) -> bool:
+    """Whether a header agrees with the separator. A spreadsheet pads a comment with its own."""
+    padding = header.rstrip(" ")[-1]
+    return padding == separator or padding not in "\t,;"
+
+
+def _is_word(cells: list[str]) -> bool:
+    """A test that is strict enough to keep numbered lines of prose out."""
+    return (
+        len(cells) == len(COLUMN_NAMES)
+        and ANY_ID.fullmatch(cells[ID]) is not None
+        and (cells[HEAD] == EMPTY or (cells[HEAD].isdecimal() and EMPTY in cells))
+    )

@@ -1,0 +1,152 @@
+"""Read treebanks: CoNLL-U, CoNLL-X, CoNLL-U Plus and MSTParser's format."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+
+from spacy_mst.errors import DataWarning, InputError
+from spacy_mst.treebank import mstparser, untidy
+from spacy_mst.treebank.cells import is_comment
+from spacy_mst.treebank.faults import Fault
+from spacy_mst.treebank.layout import ANY_ID, DETECTION_LINES, Layout, detect_layout
+from spacy_mst.treebank.lines import FilePath, input_files, read_lines, source_name
+from spacy_mst.treebank.sentence import COLUMN_NAMES, EMPTY, HEAD, ID, Sentence
+
+__all__ = [
+    "DETECTION_LINES",
+    "Layout",
+    "detect_layout",
+    "parse_lines",
+    "read_sentences",
+    "scan_sentences",
+]
+
+Scanned = tuple[Sentence, list[Fault]]
+
+_IDS = [str(number) for number in range(1, 1025)]
+_HEADS = frozenset([EMPTY, "0", *_IDS])
+
+
+def read_sentences(path: FilePath, *, encoding: str | None = None) -> Iterator[Sentence]:
+    """The sentences of a file, of a folder's files, or of standard input for "-".
+
+    Heads are numbers or `_`, but need not form a tree: `read_treebank` checks that.
+
+    Raises:
+        InputError: While iterating, at the first malformed line.
+    """
+    return _until_fault(scan_sentences(path, encoding=encoding))
+
+
+def parse_lines(
+    lines: Iterable[str], layout: Layout, *, source: str = "", first_line: int = 1
+) -> Iterator[Sentence]:
+    """Like `read_sentences`, for a part of a file that was cut at blank lines."""
+    return _until_fault(_scan_lines(lines, layout, source, first_line))
+
+
+def scan_sentences(path: FilePath, *, encoding: str | None = None) -> Iterator[Scanned]:
+    """Like `read_sentences`, but each sentence comes with its faults, and reading goes on."""
+    for file in input_files(path):
+        lines = read_lines(file, encoding=encoding)
+        first_lines = list(islice(lines, DETECTION_LINES))
+        layout = detect_layout(first_lines) or _fallback_layout(first_lines, source_name(file))
+        yield from _scan_lines(chain(first_lines, lines), layout, source_name(file), 1)
+
+
+def _fallback_layout(first_lines: list[str], source: str) -> Layout:
+    """Blank lines and comments may yet be followed by CoNLL-U. Anything else is refused."""
+    for number, line in enumerate(first_lines, 1):
+        if line.strip() and not is_comment(line):
+            raise InputError(
+                f"{source}, line {number}: expected 10 tab-separated columns, "
+                f"found {line.count(chr(9)) + 1}; "
+                "this is not CoNLL-U, CoNLL-X, CoNLL-U Plus or MSTParser's format"
+            )
+    return Layout()
+
+
+def _until_fault(scanned: Iterator[Scanned]) -> Iterator[Sentence]:
+    for sentence, faults in scanned:
+        if faults:
+            raise InputError(str(faults[0]))
+        yield sentence
+
+
+def _scan_lines(
+    lines: Iterable[str], layout: Layout, source: str, first_line: int
+) -> Iterator[Scanned]:
+    is_plain = layout == Layout()
+    comments: list[str] = []
+    for line, block in _blocks(lines, layout.separator, first_line):
+        scanned: Iterable[Scanned]
+        if is_plain and (clean := _clean_sentence(block, source, line)):
+            scanned = [(clean, [])]
+        elif layout.mstparser_tags:
+            scanned = mstparser.parse_block(block, layout.mstparser_tags, source, line)
+        else:
+            scanned = untidy.parse_block(block, layout, source, line)
+        for sentence, faults in scanned:
+            if not sentence.words and not faults:
+                comments += sentence.comments
+                continue
+            if comments:
+                # A blank line parted these comments from their sentence.
+                sentence.comments[:0] = comments
+                sentence.line -= len(comments)
+                comments = []
+            yield sentence, faults
+    if comments:
+        message = f"{source}, line {line}: comments that no sentence follows are left out"
+        warnings.warn(message, DataWarning, stacklevel=2)
+
+
+def _blocks(lines: Iterable[str], separator: str, start: int) -> Iterator[tuple[int, list[str]]]:
+    """Each run of lines that are not blank, after the number of its first line."""
+    if separator != "\t":
+        lines = (line if line.strip(separator + '" ') else "" for line in lines)
+    block: list[str] = []
+    for line in chain(lines, [""]):
+        if line and not line.isspace():
+            block.append(line)
+            continue
+        if block:
+            yield start, block
+        start += len(block) + 1
+        block = []
+
+
+def _clean_sentence(block: list[str], source: str, line: int) -> Sentence | None:
+    """The fast way: a sentence that needs no mending, or None.
+
+    The tests look at the whole sentence at once, so that they run in C.
+    """
+    count = 0
+    for text in block:
+        if text[0] != "#":
+            break
+        if text[-1] == "\t" or "global.columns" in text:
+            return None
+        count += 1
+    body = block[count:]
+    cells = "\t".join(body)
+    if "\t\t" in cells or cells.endswith(("\t", " ")) or '""""' in cells or "\ufeff" in cells:
+        return None
+    if " " in cells and (" \t" in cells or "\t " in cells or "#" in cells):
+        return None
+    words = [text.split("\t") for text in body]
+    if set(map(len, words)) != {len(COLUMN_NAMES)} or not _HEADS.issuperset(
+        [word[HEAD] for word in words]
+    ):
+        return None
+    extras = []
+    if [word[ID] for word in words] != _IDS[: len(words)]:
+        rows, words = words, []
+        for row in rows:
+            if len(words) < len(_IDS) and row[ID] == _IDS[len(words)]:
+                words.append(row)
+            elif ANY_ID.fullmatch(row[ID]) and not row[ID].isdecimal():
+                extras.append((len(words), row))
+            else:
+                return None
+    return Sentence(words, block[:count], extras, source, line) if words else None
