@@ -28,17 +28,26 @@ def read_treebank(
             faulty.append(faults)
         else:
             sentences.append(sentence)
-    summary = f"{len(faulty)} of {len(faulty) + len(sentences)} sentences"
     if faulty and not (skip_faulty and sentences):
-        listing = "".join(f"\n  {fault}" for faults in faulty for fault in faults)
-        advice = "" if skip_faulty else "\nMend them, or train without them with --skip-faulty."
-        raise InputError(f"{source_name(path)}: faults in {summary}:{listing}{advice}")
+        raise InputError(describe_faults(path, faulty, sound=len(sentences)))
     if not sentences:
         raise InputError(f"{source_name(path)}: there are no sentences")
     if faulty:
-        message = f"{source_name(path)}: skipped {summary} as faulty; `spacy-mst check` lists them"
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warnings.warn(
+            f"{source_name(path)}: skipped {len(faulty)} of {len(faulty) + len(sentences)} "
+            "sentences as faulty; `spacy-mst check` lists their faults",
+            DataWarning,
+            stacklevel=2,
+        )
     return sentences
+
+
+def describe_faults(path: FilePath, faulty: list[list[Fault]], *, sound: int) -> str:
+    """A message that lists the faults of each faulty sentence. `sound` counts the others."""
+    lines = [f"{source_name(path)}: faults in {len(faulty)} of {len(faulty) + sound} sentences:"]
+    lines += [f"  {fault}" for faults in faulty for fault in faults]
+    lines.append("Mend them, or leave those sentences out of training with --skip-faulty.")
+    return "\n".join(lines)
 
 
 def check_sentences(

@@ -36,7 +36,7 @@ def parse_block(
         if cause := _cause(rows):
             yield sentence, faults_in(sentence, [(sentence.line, cause)])
             continue
-        places = [FORM, COLUMN_NAMES.index(tag_column), DEPREL][: len(rows) - 1] + [HEAD]
+        places = [FORM, COLUMN_NAMES.index(tag_column), *([DEPREL] if len(rows) > 3 else []), HEAD]
         for number, cells in enumerate(zip(*rows, strict=True), 1):
             word = [str(number)] + [EMPTY] * 9
             for place, cell in zip(places, cells, strict=True):
