@@ -5,12 +5,13 @@ Dependencies". Two words are a pair if they cover the same characters. The words
 token have no characters of their own, so there the longest common subsequence of forms decides.
 """
 
-import os
 import re
 import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
+from operator import eq
 from typing import NamedTuple
 
 from spacy_mst.errors import InputError
@@ -60,7 +61,7 @@ def align(gold: Sequence[Sentence], predicted: Sequence[Sentence]) -> Alignment:
         ours, theirs = _segment(gold, decompose), _segment(predicted, decompose)
         if ours.text == theirs.text:
             return Alignment(ours, theirs, list(_pairs(ours.words, theirs.words)))
-    offset = len(os.path.commonprefix([ours.text, theirs.text]))
+    offset = sum(takewhile(bool, map(eq, ours.text, theirs.text)))
     raise InputError(
         "the gold and the predicted text differ, so they cannot be compared:\n"
         f"  gold: {_place(gold, ours, offset)}\n"

@@ -58,7 +58,7 @@ def declared_columns(cells: list[str]) -> tuple[str, ...] | None:
     if match := _GLOBAL_COLUMNS.match(" ".join(cells).strip('" ')):
         return tuple(match[1].split())
     names = [cell.strip('" ').upper() for cell in cells if cell.strip()]
-    if names[:2] == ["ID", "FORM"]:
+    if names[:2] == ["ID", "FORM"] and len(names) > 3:
         return tuple(_CONLL_X_NAMES.get(name, name) for name in names)
     return None
 
@@ -75,7 +75,7 @@ def _mstparser_layout(lines: list[str]) -> Layout | None:
 
 
 def _column_layout(lines: list[str], separator: str) -> Layout | None:
-    filled = [line for line in lines if line.replace(separator, "").strip()]
+    filled = [line for line in lines if line.strip(separator + '"').strip()]
     spreadsheet = separator != "\t" or any(
         line.endswith("\t" * 5) or line.startswith(('"#', '"1"\t')) for line in lines
     )
@@ -83,7 +83,8 @@ def _column_layout(lines: list[str], separator: str) -> Layout | None:
     for line in filled:
         cells = split_cells(line.strip(), separator, unquote=spreadsheet)
         columns = None if rows else declared_columns(cells)
-        if columns and separator in line + "\t" * is_comment(line) and _fits(line, separator):
+        # A header that is padded with commas or semicolons belongs to that separator.
+        if columns and not columns[-1].endswith((",", ";")):
             return Layout(columns, separator, spreadsheet)
         if not is_comment(line):
             rows.append(cells)
@@ -96,14 +97,9 @@ def _column_layout(lines: list[str], separator: str) -> Layout | None:
     if not words or len(words) * 3 < len(rows):
         return None
     widths = {len(word) for word in words}
-    is_short = len(widths) == 1 and max(widths) in _SHORT_WIDTHS and not spreadsheet
+    is_padded = spreadsheet or any(line.count("\t") >= len(COLUMN_NAMES) - 1 for line in filled)
+    is_short = len(widths) == 1 and max(widths) in _SHORT_WIDTHS and not is_padded
     return Layout(COLUMN_NAMES[: max(widths) if is_short else None], separator, spreadsheet)
-
-
-def _fits(header: str, separator: str) -> bool:
-    """Whether a header agrees with the separator. A spreadsheet pads a comment with its own."""
-    padding = header.rstrip(" ")[-1]
-    return padding == separator or padding not in "\t,;"
 
 
 def _is_word(cells: list[str]) -> bool:

@@ -159,7 +159,8 @@ def _choose_encoding(start: bytes, given: str | None) -> str:
     if given is not None and codecs.lookup(given).name not in ("utf-16", "utf-32"):
         return given
     # Without a mark, wide encodings show in the zero bytes of tabs, digits and line endings.
-    if b"\0" in start:
+    # An empty CoNLL cell in single bytes shows that the zeros are only stray ones.
+    if b"\0" in start and b"\t_\t" not in start:
         for encoding in _MARKED_ENCODINGS[:4]:
             width = len(" ".encode(encoding))
             units = [start[at : at + width] for at in range(0, min(len(start), 4096), width)]

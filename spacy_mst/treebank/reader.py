@@ -25,6 +25,11 @@ Scanned = tuple[Sentence, list[Fault]]
 
 _IDS = [str(number) for number in range(1, 1025)]
 _HEADS = frozenset([EMPTY, "0", *_IDS])
+# Each sign comes after its rarest character, which is much quicker to search for.
+_SIGNS_OF_MENDING = [
+    (sign.strip("\t")[:1], sign)
+    for sign in ("\t\t", " \t", "\t ", "\xa0\t", "\t\xa0", '""""', "\ufeff", "#")
+]
 
 
 def read_sentences(path: FilePath, *, encoding: str | None = None) -> Iterator[Sentence]:
@@ -78,7 +83,7 @@ def _scan_lines(
 ) -> Iterator[Scanned]:
     is_plain = layout == Layout()
     comments: list[str] = []
-    for line, block in _blocks(lines, layout.separator, first_line):
+    for line, block in _blocks(lines, layout, first_line):
         scanned: Iterable[Scanned]
         if is_plain and (clean := _clean_sentence(block, source, line)):
             scanned = [(clean, [])]
@@ -101,10 +106,10 @@ def _scan_lines(
         warnings.warn(message, DataWarning, stacklevel=2)
 
 
-def _blocks(lines: Iterable[str], separator: str, start: int) -> Iterator[tuple[int, list[str]]]:
+def _blocks(lines: Iterable[str], layout: Layout, start: int) -> Iterator[tuple[int, list[str]]]:
     """Each run of lines that are not blank, after the number of its first line."""
-    if separator != "\t":
-        lines = (line if line.strip(separator + '" ') else "" for line in lines)
+    if layout.spreadsheet:
+        lines = (line if line.strip(layout.separator + '" ') else "" for line in lines)
     block: list[str] = []
     for line in chain(lines, [""]):
         if line and not line.isspace():
@@ -130,9 +135,9 @@ def _clean_sentence(block: list[str], source: str, line: int) -> Sentence | None
         count += 1
     body = block[count:]
     cells = "\t".join(body)
-    if "\t\t" in cells or cells.endswith(("\t", " ")) or '""""' in cells or "\ufeff" in cells:
-        return None
-    if " " in cells and (" \t" in cells or "\t " in cells or "#" in cells):
+    if cells.endswith(("\t", " ", "\xa0")) or any(
+        character in cells and sign in cells for character, sign in _SIGNS_OF_MENDING
+    ):
         return None
     words = [text.split("\t") for text in body]
     if set(map(len, words)) != {len(COLUMN_NAMES)} or not _HEADS.issuperset(

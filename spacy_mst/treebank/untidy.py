@@ -23,8 +23,11 @@ _Line = tuple[int, str]
 _FIRST_ID = re.compile(r'\s*"?(1|1-[0-9]+|0\.1)"?[\s,;]')
 # `cat` joins two lines where a file lacks its last line ending. This finds the second in MISC.
 _JOINED = re.compile(
-    r"\ufeff(?=#|1[-\t])|# ?(?:sent_id|newdoc|newpar|text|global\.columns)\b"
-    r"|1(?:-[0-9]+)?(?=(?:\t[^\t]+){9}$)"
+    r"""\ufeff(?=\#|1[-\t])
+    | (?:(?<=^_)|(?<=SpaceAfter=No))\#\ 
+    | \#\ (?:sent_id\ =|text\ =|newdoc|newpar)
+    | 1(?:-[0-9]+)?(?=(?:\t[^\t]+){9}$)""",
+    re.VERBOSE,
 )
 _WHOLE_FLOAT = re.compile(r"([0-9]+)\.0")
 
@@ -46,7 +49,7 @@ def _unjoined(line: str, layout: Layout) -> list[str]:
     last_cell = line.split("\t", len(layout.columns) - 1)[-1]
     if line.count("\t") >= len(layout.columns) - 1 > 0 and not is_comment(line):
         match = _JOINED.search(last_cell, 1)
-        if match and last_cell[match.start() - 1] not in "=|\t":
+        if match and last_cell[match.start() - 1] not in "=| \t":
             cut = len(line) - len(last_cell) + match.start()
             return [line[:cut], line[cut:].lstrip("\ufeff")]
     return [line]
@@ -126,7 +129,8 @@ def _row(cells: list[str], layout: Layout, next_id: int) -> tuple[list[str], str
         del cells[0]
     if len(cells) != width:
         row_id = cells[0].strip() if ANY_ID.fullmatch(cells[0].strip()) else str(next_id)
-        return [row_id] + [EMPTY] * 9, f"expected {width} tab-separated columns, found {len(cells)}"
+        kind = "tab-separated columns" if layout.separator == "\t" else "columns"
+        return [row_id] + [EMPTY] * 9, f"expected {width} {kind}, found {len(cells)}"
     row = _standard_columns(cells, layout.columns, next_id)
     for column in (ID, HEAD):
         if match := _WHOLE_FLOAT.fullmatch(row[column]):
@@ -139,6 +143,8 @@ def _row(cells: list[str], layout: Layout, next_id: int) -> tuple[list[str], str
     if not is_head(row[HEAD]):
         head, row[HEAD] = row[HEAD], EMPTY
         return row, f"the head {excerpt(head)} is out of range: it must be a word's id, 0 or _"
+    if layout.separator != "\t" and any("\t" in cell for cell in row):
+        return row, "a cell holds a tab, which CoNLL-U cannot express"
     return row, None if row[FORM] else "the word's FORM is empty"
 
 
