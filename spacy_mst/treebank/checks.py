@@ -127,5 +127,7 @@ def _range_faults(sentence: Sentence) -> Iterator[tuple[int, str]]:
 
 
 def _line_of(sentence: Sentence, word: int) -> int:
+    if not sentence.line_per_word:
+        return sentence.line
     extras = sum(words_before < word for words_before, _ in sentence.extras)
     return sentence.line + len(sentence.comments) + extras + word - 1

@@ -79,7 +79,7 @@ def _column_layout(lines: list[str], separator: str) -> Layout | None:
     spreadsheet = separator != "\t" or any(
         line.endswith("\t" * 5) or line.startswith(('"#', '"1"\t')) for line in lines
     )
-    rows = []
+    rows: list[list[str]] = []
     for line in filled:
         cells = split_cells(line.strip(), separator, unquote=spreadsheet)
         columns = None if rows else declared_columns(cells)

@@ -32,7 +32,7 @@ def parse_block(
     block: list[str], tag_column: str, source: str, first_line: int
 ) -> Iterator[tuple[Sentence, list[Fault]]]:
     for start, rows in split_records(block):
-        sentence = Sentence([], source=source, line=first_line + start)
+        sentence = Sentence([], source=source, line=first_line + start, line_per_word=False)
         if cause := _cause(rows):
             yield sentence, faults_in(sentence, [(sentence.line, cause)])
             continue

@@ -18,6 +18,7 @@ class Sentence:
             precede it and its ten columns.
         source: The name of the file, for messages.
         line: The number of the sentence's first line in that file.
+        line_per_word: Whether each word had a line of its own there.
     """
 
     words: list[list[str]]
@@ -25,6 +26,7 @@ class Sentence:
     extras: list[tuple[int, list[str]]] = field(default_factory=list)
     source: str = ""
     line: int = 0
+    line_per_word: bool = True
 
     def column(self, index: int) -> list[str]:
         return [word[index] for word in self.words]

@@ -24,7 +24,7 @@ _FIRST_ID = re.compile(r'\s*"?(1|1-[0-9]+|0\.1)"?[\s,;]')
 # `cat` joins two lines where a file lacks its last line ending. This finds the second in MISC.
 _JOINED = re.compile(
     r"""\ufeff(?=\#|1[-\t])
-    | (?:(?<=^_)|(?<=SpaceAfter=No))\#\ 
+    | (?:(?<=^_)|(?<=SpaceAfter=No))\#[ ]
     | \#\ (?:sent_id\ =|text\ =|newdoc|newpar)
     | 1(?:-[0-9]+)?(?=(?:\t[^\t]+){9}$)""",
     re.VERBOSE,

@@ -81,3 +81,9 @@ def test_crossing_arcs_match_the_definition(order, data):
 
 def test_words_without_a_way_to_the_root_cross_nothing():
     assert crossing_arcs([0, -1, 4, 3, 1, 99]) == [False] * 6
+
+
+def test_a_fault_in_the_format_of_mstparser_names_the_first_line_of_its_sentence(tmp_path):
+    (tmp_path / "file").write_text("a\nN\n0\n\na b c d e\nN N N N N\n0 1 1 1 9\n")
+    with pytest.raises(InputError, match="line 5: the head 9"):
+        read_treebank(tmp_path / "file")

@@ -247,3 +247,8 @@ def test_a_tab_in_a_cell_of_csv_is_refused(read):
 def test_stray_zero_bytes_do_not_pass_for_a_wide_encoding(read):
     text = "1\t4\0\0\0\t_\t_\t_\t_\t0\t_\t_\t_\n\n"
     assert written(read(text)) == text
+
+
+def test_any_comment_is_parted_from_the_line_that_cat_joined_it_to(read):
+    second = "# generator = x\n" + BARE
+    assert written(read(BARE.rstrip() + second)) == BARE + second
