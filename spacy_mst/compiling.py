@@ -2,7 +2,8 @@
 
 Kernels never allocate: Python makes their arrays and passes them in. That lets us switch off
 numba's reference counting, which costs an atomic operation per array per call, and much of the
-compile time. It also rules out array expressions and slice assignment from another array.
+compile time. It also rules out array expressions, slice assignment from another array, and
+returning a bare array.
 """
 
 import functools
@@ -14,7 +15,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import event, types
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -44,13 +45,26 @@ def kernel(function: _Function) -> _Function:
 
 def step(function: _Function) -> _Function:
     """Compile a function that only kernels call. Calling it from Python crashes."""
-    return cast(_Function, numba.njit(**_STEP_OPTIONS)(function))
+    return cast(_Function, _with_one_integer_type(numba.njit(**_STEP_OPTIONS)(function)))
 
 
 def inline(function: _Function) -> _Function:
     """Like `step`, for a small function in a hot loop: it is always merged into its caller."""
     compile_function = numba.njit(forceinline=True, **_STEP_OPTIONS)
-    return cast(_Function, compile_function(function))
+    return cast(_Function, _with_one_integer_type(compile_function(function)))
+
+
+def _with_one_integer_type(dispatcher: Any) -> Any:
+    """Pass every integer as int64. numba would compile anew for each width, and each constant."""
+    resolve = dispatcher.get_call_template
+
+    def widened(arguments: Any, keywords: Any) -> Any:
+        plain = map(types.unliteral, arguments)
+        wide = [types.int64 if isinstance(kind, types.Integer) else kind for kind in plain]
+        return resolve(wide, keywords)
+
+    dispatcher.get_call_template = widened
+    return dispatcher
 
 
 @functools.cache

@@ -1,5 +1,6 @@
 """Values that tokens carry in `doc.user_data`, read and written without making Token objects."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from spacy.attrs import IDX
@@ -8,6 +9,8 @@ from spacy.tokens import Doc
 WORD = "mst_word"
 CONFIDENCE = "mst_confidence"
 HEADS = "mst_heads"
+# In `user_data` itself: set when `mst_tagger` guessed most of the Doc's tags.
+PREDICTED_TAGS_KEY = "mst_predicted_tags"
 # On the first slice of a multiword token: the length of each slice.
 SLICES = "mst_slices"
 # On a multiword token that is too short to slice: its `HiddenWord`s, as plain tuples.
@@ -34,3 +37,9 @@ def token_values(doc: Doc, name: str) -> dict[int, Any]:
         return {}
     offsets = doc.to_array(IDX).tolist()
     return {i: by_offset[offset] for i, offset in enumerate(offsets) if offset in by_offset}
+
+
+def set_token_values(doc: Doc, name: str, values: Iterable[Any]) -> None:
+    """Set an extension on every token."""
+    keys = [token_key(name, offset) for offset in doc.to_array(IDX).tolist()]
+    doc.user_data.update(zip(keys, values, strict=True))

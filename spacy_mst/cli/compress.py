@@ -1,0 +1,5 @@
+"""Placeholder: its owner overwrites it."""
+
+
+def compress() -> None:
+    """Not written yet."""

@@ -1,0 +1,84 @@
+"""Training configs, found by name or by path, with a user's overrides applied."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from spacy_mst.errors import InputError
+
+if TYPE_CHECKING:
+    from thinc.api import Config
+
+_PACKAGE = Path(__file__).parent.parent
+_OUR_READER = "spacy_mst.Conllu.v1"
+
+
+def find_config(name: str) -> Path:
+    # A wheel carries the configs inside the package; a checkout has them beside it.
+    folder = (
+        _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
+    )
+    shipped = {path.stem: path for path in sorted(folder.glob("*.cfg"))}
+    if Path(name).is_file():
+        return Path(name)
+    if (stem := name.removeprefix("configs/").removesuffix(".cfg")) in shipped:
+        return shipped[stem]
+    raise InputError(f"--config: {name!r} is neither a file nor one of {', '.join(shipped)}")
+
+
+def parse_overrides(arguments: Sequence[str]) -> dict[str, Any]:
+    """`--section.key VALUE` pairs, read as `spacy train` reads them."""
+    from spacy.cli._util import parse_config_overrides
+
+    for argument in arguments:
+        if argument.startswith("--") and "." not in argument.partition("=")[0]:
+            raise InputError(
+                f"no such option: {argument}. A setting looks like --section.key VALUE"
+            )
+    if arguments and not arguments[0].startswith("--"):
+        raise InputError(f"unexpected argument {arguments[0]!r}")
+    return parse_config_overrides(list(arguments), env_var=None)
+
+
+def load_config(name: str, overrides: dict[str, Any], reading: dict[str, Any]) -> "Config":
+    """`reading` holds options for every corpus that our own reader reads."""
+    from spacy.util import load_config
+
+    with config_errors():
+        config = load_config(find_config(name), overrides=overrides, interpolate=False)
+    for corpus in config.get("corpora", {}).values():
+        if corpus.get("@readers") == _OUR_READER:
+            corpus.update(reading)
+    return config
+
+
+def known_language(code: str) -> str:
+    """The code itself if spaCy has rules for it, and otherwise that of its general ones."""
+    from spacy.util import get_lang_class
+
+    try:
+        get_lang_class(code)
+    except (ImportError, ValueError):
+        print(f"spaCy has no language {code!r}, so the pipeline starts from 'xx'.", file=sys.stderr)
+        return "xx"
+    return code
+
+
+@contextmanager
+def config_errors() -> Iterator[None]:
+    """Turn the ways in which spaCy refuses a config into an InputError."""
+    import configparser
+
+    from catalogue import RegistryError
+    from thinc.api import ConfigValidationError
+
+    try:
+        yield
+    except (ConfigValidationError, RegistryError, configparser.Error, UnicodeError) as error:
+        raise InputError(f"the config cannot be used: {str(error).strip()}") from error
+    except ValueError as error:
+        if type(error) is ValueError and str(error).startswith("[E"):
+            raise InputError(str(error)) from error
+        raise

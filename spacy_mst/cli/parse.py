@@ -1,0 +1,5 @@
+"""Placeholder: its owner overwrites it."""
+
+
+def parse() -> None:
+    """Not written yet."""

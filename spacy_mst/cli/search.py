@@ -1,0 +1,5 @@
+"""Placeholder: its owner overwrites it."""
+
+
+def search() -> None:
+    """Not written yet."""

@@ -1,0 +1,5 @@
+"""Placeholder: its owner overwrites it."""
+
+
+def shrink() -> None:
+    """Not written yet."""

@@ -1,0 +1,59 @@
+"""A tree taken apart into the parts whose scores add up to its own."""
+
+import numpy as np
+
+from spacy_mst.compiling import kernel
+from spacy_mst.decoders.climb import count_crossings
+from spacy_mst.decoders.graph import (
+    NO_ARC,
+    ArcGraph,
+    PartScores,
+    inner_sibling,
+    outer_sibling,
+    sentence_graph,
+)
+
+KINDS = ("arc", "sibling", "grandparent", "outermost", "crossing")
+ARC, SIBLING, GRANDPARENT, OUTERMOST, CROSSING = range(len(KINDS))
+
+
+def list_parts(graph: ArcGraph, sentence: int, tree: np.ndarray) -> np.ndarray:
+    """int64, (words, kinds, 2). For each word and kind, the word's arc and the part's other arc.
+
+    The first is NO_ARC where the tree has no such part. The second is the arc itself where it has
+    no inner sibling, and NO_ARC where it has no grandparent or the kind has one arc only.
+    """
+    parts = np.full((len(tree) - 1, len(KINDS), 2), NO_ARC, np.int64)
+    _fill_parts(graph, sentence, tree, np.empty(len(tree), np.int64), parts)
+    return parts
+
+
+def score_tree(graph: ArcGraph, scores: PartScores, sentence: int, tree: np.ndarray) -> float:
+    arcs, others = list_parts(graph, sentence, tree).T
+    records = graph.arcs[arcs[ARC]]
+    slots = np.where(others[GRANDPARENT] == NO_ARC, 0, graph.arcs["slot"][others[GRANDPARENT]])
+    terms = [
+        scores.arcs[arcs[ARC]],
+        scores.siblings[records["siblings"] + others[SIBLING]],
+        scores.grandparents[records["grandparents"] + slots],
+        scores.outermost[arcs[OUTERMOST][arcs[OUTERMOST] != NO_ARC]],
+        scores.crossing[arcs[CROSSING][arcs[CROSSING] != NO_ARC]],
+    ]
+    return float(np.concatenate(terms).sum(dtype=np.float64))
+
+
+@kernel
+def _fill_parts(
+    graph: ArcGraph, sentence: int, tree: np.ndarray, crossings: np.ndarray, parts: np.ndarray
+) -> None:
+    local = sentence_graph(graph, sentence)
+    count_crossings(local, tree, crossings)
+    for word in range(1, len(tree)):
+        arc, own = tree[word], parts[word - 1]
+        own[ARC, 0] = own[SIBLING, 0] = own[GRANDPARENT, 0] = arc
+        own[SIBLING, 1] = inner_sibling(local, tree, arc)
+        own[GRANDPARENT, 1] = tree[graph.arcs[arc].head]
+        if outer_sibling(local, tree, arc) == NO_ARC:
+            own[OUTERMOST, 0] = arc
+        if crossings[word]:
+            own[CROSSING, 0] = arc

@@ -1,0 +1,128 @@
+"""The learner that all models share: averaged MIRA, or the averaged perceptron.
+
+A model searches with `learner.weights`, lists the features of the right answer with sign +1 and
+those of its own answer with sign -1, and calls `learn`. McDonald 2006, section 2.2.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from spacy_mst.compiling import inline, kernel
+from spacy_mst.learning.hildreth import hildreth
+from spacy_mst.learning.weights import new_weights, rounded, table_bits
+
+
+class Learner(NamedTuple):
+    """
+    Attributes:
+        weights: float32. The current weights.
+        delays: float32. Each change times the number of examples before it, which gives the
+            average without touching every weight at every example.
+        counts: int32. All zero between updates.
+        examples: int64, (1,). The number of examples so far.
+        perceptron: Take steps of size 1 in place of MIRA's.
+        max_step: The bound on MIRA's step.
+    """
+
+    weights: np.ndarray
+    delays: np.ndarray
+    counts: np.ndarray
+    examples: np.ndarray
+    perceptron: bool
+    max_step: float
+
+
+class Difference(NamedTuple):
+    """A sparse feature vector in which an index may repeat.
+
+    Attributes:
+        indices: uint32, (capacity,).
+        signs: int8, (capacity,).
+        size: int64, (1,). How many entries are in use. Entries past the capacity are dropped.
+    """
+
+    indices: np.ndarray
+    signs: np.ndarray
+    size: np.ndarray
+
+
+def new_learner(
+    weights: np.ndarray, *, perceptron: bool = False, max_step: float = np.inf
+) -> Learner:
+    """A learner that starts from a copy of `weights`."""
+    current = new_weights(table_bits(weights))
+    current[:] = weights
+    counts = np.zeros(len(weights), np.int32)
+    examples = np.zeros(1, np.int64)
+    return Learner(current, np.zeros_like(weights), counts, examples, perceptron, float(max_step))
+
+
+def new_difference(capacity: int) -> Difference:
+    return Difference(
+        np.empty(capacity, np.uint32), np.empty(capacity, np.int8), np.zeros(1, np.int64)
+    )
+
+
+def averaged(learner: Learner) -> np.ndarray:
+    """The mean of the weights after each example."""
+    return rounded(learner.weights - learner.delays / np.float32(max(learner.examples[0], 1)))
+
+
+@inline
+def add_feature(difference: Difference, index: int, sign: int) -> None:
+    size = difference.size[0]
+    if size < len(difference.indices):
+        difference.indices[size] = index
+        difference.signs[size] = sign
+        difference.size[0] = size + 1
+
+
+@kernel
+def learn(learner: Learner, difference: Difference, loss: float) -> None:
+    """Count one example, and make the least change that gives `difference` a score of `loss`.
+
+    The difference is emptied. Call this for right answers too, so that they count in the average.
+    """
+    indices = difference.indices[: difference.size[0]]
+    margin = squared_norm = 0.0
+    for i, index in enumerate(indices):
+        learner.counts[index] += difference.signs[i]
+        margin += difference.signs[i] * learner.weights[index]
+    for i, index in enumerate(indices):
+        squared_norm += difference.signs[i] * learner.counts[index]
+    step = 0.0
+    if squared_norm > 0 and loss > 0:
+        needed = min(max(loss - margin, 0.0) / squared_norm, learner.max_step)
+        step = 1.0 if learner.perceptron else needed
+    for index in indices:
+        change = step * learner.counts[index]
+        learner.weights[index] += change
+        learner.delays[index] += change * learner.examples[0]
+        learner.counts[index] = 0
+    learner.examples[0] += 1
+    difference.size[0] = 0
+
+
+def learn_from_several(
+    learner: Learner, differences: Sequence[Difference], losses: Sequence[float]
+) -> None:
+    """k-best MIRA: the least change that meets every margin at once (section 2.2.1)."""
+    if differences:
+        entries = [(indices[: size[0]], signs[: size[0]]) for indices, signs, size in differences]
+        touched = np.unique(np.concatenate([indices for indices, _ in entries]))
+        vectors = np.array(
+            [
+                np.bincount(touched.searchsorted(indices), signs, len(touched))
+                for indices, signs in entries
+            ],
+            dtype=float,
+        )
+        # einsum sums in one fixed order, where BLAS may not: training must be repeatable.
+        violations = np.array(losses) - np.einsum("kf,f->k", vectors, learner.weights[touched])
+        steps = hildreth(np.einsum("jf,kf->jk", vectors, vectors), violations, learner.max_step)
+        change = np.einsum("k,kf->f", steps, vectors)
+        learner.weights[touched] += change
+        learner.delays[touched] += change * learner.examples[0]
+    learner.examples[0] += 1

@@ -1,0 +1,85 @@
+"""Tables of hashed weights: making them, reading them in kernels, and packing them for a file."""
+
+from typing import Any
+
+import numpy as np
+
+from spacy_mst.compiling import inline
+
+MIN_BITS, MAX_BITS = 10, 28
+# A feature may own a row of weights, one for each class, which can run past the last index.
+MAX_CLASSES = 4096
+
+_CACHE_LINE = 64
+_LARGEST_HALF = float(np.finfo(np.float16).max)
+
+
+def new_weights(bits: int) -> np.ndarray:
+    """float32 zeros, (2^bits + MAX_CLASSES,), starting on a cache line."""
+    size = (1 << bits) + MAX_CLASSES
+    memory = np.zeros(size + _CACHE_LINE // 4, np.float32)
+    skipped = -memory.ctypes.data % _CACHE_LINE // 4
+    return memory[skipped : skipped + size]
+
+
+def table_bits(weights: np.ndarray) -> int:
+    return (len(weights) - MAX_CLASSES).bit_length() - 1
+
+
+def rounded(weights: np.ndarray) -> np.ndarray:
+    """A copy at the precision of a saved model, so that saving changes no prediction."""
+    copy = new_weights(table_bits(weights))
+    copy[:] = np.clip(weights, -_LARGEST_HALF, _LARGEST_HALF).astype(np.float16)
+    return copy
+
+
+def pack_weights(weights: np.ndarray) -> dict[str, Any]:
+    """A bit for each weight that is not zero, and those weights as little-endian float16."""
+    present = weights != 0
+    return {
+        "bits": table_bits(weights),
+        "present": np.packbits(present).tobytes(),
+        "values": weights[present].astype("<f2").tobytes(),
+    }
+
+
+def unpack_weights(packed: dict[str, Any]) -> np.ndarray:
+    """The table that `pack_weights` was given. Raises ValueError if its parts do not fit."""
+    if not MIN_BITS <= packed["bits"] <= MAX_BITS:
+        raise ValueError(f"a table of 2^{packed['bits']} weights is out of range")
+    weights = new_weights(packed["bits"])
+    present = np.unpackbits(np.frombuffer(packed["present"], np.uint8)).view(bool)
+    values = np.frombuffer(packed["values"], "<f2").astype(np.float32)
+    if len(present) != len(weights) or np.count_nonzero(present) != len(values):
+        raise ValueError("a table of weights has the wrong size")
+    if not np.isfinite(values).all():
+        raise ValueError("a weight is not a number")
+    weights[present] = values
+    return weights
+
+
+@inline
+def sum_weights(weights: np.ndarray, features: np.ndarray, count: int) -> float:
+    total = np.float32(0)
+    for i in range(count):
+        total += weights[features[i]]
+    return total  # type: ignore[return-value]
+
+
+@inline
+def sum_pairs(weights: np.ndarray, features: np.ndarray, count: int, variant: int) -> float:
+    """Sum each feature's weight and that of its variant, 1 to 15, in the same cache line."""
+    plain = varied = np.float32(0)
+    for i in range(count):
+        plain += weights[features[i]]
+        varied += weights[np.uint32(features[i] ^ variant)]
+    return plain + varied  # type: ignore[return-value]
+
+
+@inline
+def add_rows(weights: np.ndarray, features: np.ndarray, count: int, scores: np.ndarray) -> None:
+    """Add each feature's row of weights to `scores`, float32, (classes,)."""
+    for i in range(count):
+        row = weights[features[i] :]
+        for label in range(len(scores)):
+            scores[label] += row[label]

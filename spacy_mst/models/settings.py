@@ -1,0 +1,62 @@
+"""The parser's settings. docs/settings.md says what each one does."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from spacy_mst.errors import InputError
+from spacy_mst.learning.weights import MAX_BITS, MIN_BITS
+
+_CHOICES = {
+    "decoder": ("approximate", "eisner", "cle"),
+    "order": (1, 2),
+    "labelling": ("two-stage", "joint"),
+    "learner": ("mira", "perceptron"),
+}
+_RANGES = {
+    "candidates": (0, 1000),
+    "threshold": (0, 1),
+    "max_changes": (0, 10**6),
+    "max_length": (8, 2000),
+    "table_bits": (MIN_BITS, MAX_BITS),
+    "k_best": (1, 100),
+    "cost": (0, 1000),
+    "dropout": (0, 0.9),
+    "seed": (0, 2**32),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The factory in `components/registry.py` holds the defaults."""
+
+    decoder: str
+    order: int
+    candidates: int
+    threshold: float
+    max_changes: int
+    max_length: int
+    templates: str | Sequence[str]
+    lemmas: bool
+    labelling: str
+    table_bits: int
+    learner: str
+    k_best: int
+    cost: float
+    dropout: float
+    seed: int
+
+    def __post_init__(self) -> None:
+        for name, choices in _CHOICES.items():
+            if (value := getattr(self, name)) not in choices:
+                listed = ", ".join(map(repr, choices))
+                raise InputError(f"the setting {name} must be one of {listed}, not {value!r}")
+        for name, (least, most) in _RANGES.items():
+            if not least <= (value := getattr(self, name)) <= most:
+                raise InputError(f"the setting {name} must be from {least} to {most}, not {value}")
+        if self.decoder == "cle" and self.order == 2:
+            raise InputError(
+                'decoder "cle" cannot score pairs of arcs, since that search is NP-hard. '
+                'Set order to 1, or use decoder "approximate" for crossing arcs at order 2.'
+            )
+        if self.k_best > 1 and self.learner != "mira":
+            raise InputError('k_best above 1 needs the learner "mira"')
