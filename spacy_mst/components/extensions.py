@@ -9,7 +9,7 @@ from collections.abc import Iterable
 
 from spacy.tokens import Doc, Span, Token
 
-from spacy_mst.components.token_data import CONFIDENCE, HEADS, WORD, token_key
+from spacy_mst.components.docs.token_data import CONFIDENCE, HEADS, WORD, token_key
 
 FIXED_HEAD = "mst_fixed_head"
 FIXED_LABEL = "mst_fixed_label"

@@ -127,14 +127,14 @@ def write_values(
         return _write_agreement(context.morphology[head], context.morphology[dep], out)
     if code == FEATURE_PAIRS:
         return _write_feature_pairs(context.morphology[head], context.morphology[dep], out)
-    if code == DEP_FEATURES or code == HEAD_FEATURES:
+    if code in (DEP_FEATURES, HEAD_FEATURES):
         features = context.morphology[dep if code == DEP_FEATURES else head]
         count = 0
         while features[count]:
             out[count] = features[count]
             count += 1
         return count
-    if code == CHILDREN or code == SIBLINGS:
+    if code in (CHILDREN, SIBLINGS):
         return _write_children(context, dep if code == CHILDREN else head, dep, argument, out)
     if code == PRUNER:
         out[0] = prior

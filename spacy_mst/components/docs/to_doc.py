@@ -1,0 +1,164 @@
+"""A treebank's sentences as a Doc whose tokens are the syntactic words."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from operator import itemgetter
+
+import numpy as np
+from spacy.attrs import LEMMA as LEMMA_ATTRIBUTE
+from spacy.tokens import Doc
+from spacy.vocab import Vocab
+
+from spacy_mst.components.docs.tags import TAG_ATTRIBUTES, tag_ids
+from spacy_mst.components.docs.trees import (
+    DEFAULT_ROOT_LABEL,
+    FURTHER_ROOT,
+    ROOT,
+    ROOT_LABEL_KEY,
+    write_sentence_starts,
+    write_trees,
+)
+from spacy_mst.errors import InputError
+from spacy_mst.treebank.sentence import (
+    DEPREL,
+    EMPTY,
+    FEATS,
+    FORM,
+    HEAD,
+    ID,
+    LEMMA,
+    MISC,
+    UPOS,
+    XPOS,
+    Sentence,
+)
+
+NO_SPACE = "SpaceAfter=No"
+
+_tag_columns = itemgetter(UPOS, XPOS, FEATS)
+
+
+def sentences_to_doc(
+    vocab: Vocab,
+    sentences: Sequence[Sentence],
+    *,
+    tags: bool = True,
+    trees: bool = True,
+    boundaries: bool = True,
+) -> Doc:
+    """One Doc of the sentences' words.
+
+    Args:
+        tags: Copy UPOS, XPOS, FEATS and LEMMA.
+        trees: Copy HEAD and DEPREL. Trees bring their boundaries with them.
+        boundaries: Mark where each sentence starts.
+
+    Raises:
+        InputError: With `trees`, if a head is no word of its sentence or heads form a cycle.
+    """
+    words = [word for sentence in sentences for word in sentence.words]
+    doc = Doc(vocab, words=[word[FORM] for word in words], spaces=_spaces(sentences, words))
+    if not words:
+        return doc
+    if tags:
+        add = vocab.strings.add
+        columns = np.empty((4, len(words)), dtype=np.uint64)
+        columns[:3] = tag_ids(vocab, map(_tag_columns, words)).T
+        columns[3] = [0 if word[LEMMA] == EMPTY else add(word[LEMMA]) for word in words]
+        doc.from_array([*TAG_ATTRIBUTES, LEMMA_ATTRIBUTE], columns.T)  # type: ignore[arg-type]
+    starts = np.zeros(len(words), dtype=bool)
+    starts[[start for start, sentence in with_starts(sentences) if sentence.words]] = True
+    if trees:
+        heads, labels, root_label = tree_arrays(vocab, sentences)
+        write_trees(doc, heads, labels, starts)
+        if root_label != DEFAULT_ROOT_LABEL:
+            doc.user_data[ROOT_LABEL_KEY] = root_label
+    elif boundaries:
+        write_sentence_starts(doc, starts)
+    return doc
+
+
+def with_starts(sentences: Sequence[Sentence]) -> Iterator[tuple[int, Sentence]]:
+    """Each sentence after the index of its first word in their Doc."""
+    start = 0
+    for sentence in sentences:
+        yield start, sentence
+        start += len(sentence.words)
+
+
+def multiword_ranges(sentences: Sequence[Sentence]) -> Iterator[tuple[int, int, list[str]]]:
+    """Each range line, after the start and the end of its words in the sentences' Doc."""
+    for start, sentence in with_starts(sentences):
+        for _, columns in sentence.extras:
+            first, _, last = columns[ID].partition("-")
+            is_range = first.isdecimal() and last.isdecimal()
+            if is_range and 0 < int(first) <= int(last) <= len(sentence.words):
+                yield start + int(first) - 1, start + int(last), columns
+
+
+def _spaces(sentences: Sequence[Sentence], words: list[list[str]]) -> list[bool]:
+    spaces = [NO_SPACE not in word[MISC] or NO_SPACE not in word[MISC].split("|") for word in words]
+    for start, end, columns in multiword_ranges(sentences):
+        spaces[start : end - 1] = [False] * (end - 1 - start)
+        spaces[end - 1] &= NO_SPACE not in columns[MISC].split("|")
+    return spaces
+
+
+def tree_arrays(vocab: Vocab, sentences: Sequence[Sentence]) -> tuple[np.ndarray, np.ndarray, str]:
+    """The heads and labels that `write_trees` takes, and the commonest label of a main root."""
+    offsets: list[int] = []
+    labels: list[str] = []
+    root_labels: Counter[str] = Counter()
+    for sentence in sentences:
+        heads = _checked_heads(sentence)
+        root = _main_root(sentence, heads)
+        for number, (head, word) in enumerate(zip(heads, sentence.words, strict=True), 1):
+            label = word[DEPREL]
+            if head > 0:
+                offsets.append(head - number)
+                labels.append("" if label == EMPTY else label)
+            elif head < 0:
+                offsets.append(0)
+                labels.append("")
+            else:
+                offsets.append(root - number)
+                labels.append(ROOT if number == root else FURTHER_ROOT + label)
+                if number == root and label != EMPTY:
+                    root_labels[label] += 1
+    ids = {label: vocab.strings.add(label) for label in set(labels)}
+    return (
+        np.array(offsets, dtype=np.int64),
+        np.array([ids[label] for label in labels], dtype=np.uint64),
+        max(root_labels, key=root_labels.__getitem__, default=DEFAULT_ROOT_LABEL),
+    )
+
+
+def _main_root(sentence: Sentence, heads: list[int]) -> int:
+    """The number of the word with head 0 that is labelled as a root, or has most dependents."""
+    if heads.count(0) == 1:
+        return heads.index(0) + 1
+    dependents = Counter(heads)
+
+    def rank(number: int) -> tuple[bool, int]:
+        return sentence.words[number - 1][DEPREL].lower() == DEFAULT_ROOT_LABEL, dependents[number]
+
+    return max((number for number, head in enumerate(heads, 1) if head == 0), key=rank, default=0)
+
+
+def _checked_heads(sentence: Sentence) -> list[int]:
+    """The sentence's heads, if they are safe to give to spaCy, which hangs on a cycle."""
+    place = f"{sentence.source}, sentence at line {sentence.line}"
+    for word in sentence.words:
+        head = word[HEAD]
+        if head != EMPTY and not (head.isdecimal() and int(head) <= len(sentence.words)):
+            raise InputError(f"{place}: the head {head!r} of word {word[ID]} is out of range")
+    heads = sentence.heads()
+    reached_from = [0] * (len(heads) + 1)
+    for first in range(1, len(heads) + 1):
+        number = first
+        while number > 0 and not reached_from[number]:
+            reached_from[number] = first
+            number = heads[number - 1]
+        if number > 0 and reached_from[number] == first:
+            raise InputError(f"{place}: the heads form a cycle through word {number}")
+    return heads

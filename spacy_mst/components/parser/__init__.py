@@ -1,0 +1,1 @@
+"""The `mst_parser` pipe and its parts."""

@@ -1,0 +1,179 @@
+"""The `mst_parser` pipe."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from spacy.language import Language
+from spacy.tokens import Doc, Token
+from spacy.training import Example, validate_examples, validate_get_examples
+from spacy.vocab import Vocab
+
+from spacy_mst.components.base import LinearPipe
+from spacy_mst.components.docs.examples import has_tags, without_trees
+from spacy_mst.components.docs.trees import ROOT
+from spacy_mst.components.parser.alternatives import Explainer, Explanation, Tree, rank_trees
+from spacy_mst.components.parser.calibration import calibrate
+from spacy_mst.components.parser.parsing import Annotations, Parsing, write_annotations
+from spacy_mst.components.parser.state import ParserState
+from spacy_mst.components.parser.training import ParserTraining
+from spacy_mst.errors import InputError, ModelError
+from spacy_mst.models.parser.model import ParserModel
+from spacy_mst.models.parser.sections import SECOND_ORDER, choose_templates
+from spacy_mst.models.parser.settings import Settings
+
+
+class MSTParser(LinearPipe):
+    """Sets `token.head` and `token.dep_`. Make one with `nlp.add_pipe("mst_parser")`.
+
+    Attributes:
+        confidence: Whether to set `token._.mst_confidence` too. It may be changed at any time.
+    """
+
+    _kind = "mst_parser"
+
+    def __init__(
+        self, vocab: Vocab, name: str, *, settings: Settings, confidence: bool, scorer: Any
+    ) -> None:
+        super().__init__(vocab, name, settings=settings, confidence=confidence, scorer=scorer)
+        self._settings = settings
+        self._state: ParserState | None = None
+        self._training: ParserTraining | None = None
+        self._added_labels: set[str] = set()
+
+    @property
+    def confidence(self) -> bool:
+        return bool(self._options["confidence"])
+
+    @confidence.setter
+    def confidence(self, wanted: bool) -> None:
+        self._options["confidence"] = wanted
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        trained = self._state.labels if self._state else []
+        return tuple(sorted({ROOT, *trained, *self._added_labels}))
+
+    @property
+    def label_data(self) -> list[str]:
+        return list(self.labels)
+
+    def add_label(self, label: str) -> int:
+        """Declare a label, and return 1 if it is new. It is predicted once training has seen it."""
+        if not label or not isinstance(label, str):
+            raise InputError(f"a label must be a string that is not empty, not {label!r}")
+        is_new = label not in self.labels
+        self._added_labels.add(label)
+        self.vocab.strings.add(label)
+        return int(is_new)
+
+    def predict(self, docs: Iterable[Doc]) -> Annotations:
+        state = self._trained_state()
+        parsing = self._prepare(list(docs), state)
+        request = parsing.request._replace(clues=self.confidence)
+        return parsing.annotations(state.model.parse(request, self._settings))
+
+    def set_annotations(self, docs: Iterable[Doc], annotations: Annotations) -> None:
+        write_annotations(list(docs), annotations)
+
+    def k_best(self, doc: Doc, k: int) -> list[list[Tree]]:
+        """For each sentence, up to `k` distinct trees, best first. The Doc is not changed."""
+        if k < 1:
+            raise InputError(f"k must be 1 or more, not {k}")
+        state = self._trained_state()
+        return rank_trees(self._prepare([doc], state), state.model, self._settings, k)
+
+    def explain(
+        self, token: Token, head: Token | None = None, rival: Token | None = None
+    ) -> Explanation:
+        """The token's candidate heads, and what decides between two: by default the best two."""
+        state = self._trained_state()
+        explainer = Explainer(self._prepare([token.doc], state), token)
+        return explainer.explain(state.model, self._settings, (head, rival))
+
+    def initialize(
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        labels: Sequence[str] | None = None,
+    ) -> None:
+        """Forget any training, learn the labels, and train the pruner."""
+        validate_get_examples(get_examples, "MSTParser.initialize")
+        model = ParserModel.untrained(choose_templates(self._settings), self._settings.table_bits)
+        self._state = ParserState(model)
+        self._training = ParserTraining(self._state, self._settings)
+        self._training.meet(list(get_examples()))
+        self._stale = True
+        for label in (*(labels or ()), *self.labels):
+            self.add_label(label)
+
+    def update(
+        self,
+        examples: Iterable[Example],
+        *,
+        drop: float = 0.0,
+        sgd: Any = None,
+        losses: dict[str, float] | None = None,
+    ) -> dict[str, float]:
+        """One pass over the examples. The loss counts wrong heads; `drop` and `sgd` are unused."""
+        losses = {} if losses is None else losses
+        losses.setdefault(self.name, 0.0)
+        examples = list(examples)
+        validate_examples(examples, "MSTParser.update")
+        if self._state is None:
+            raise ModelError(f"call nlp.initialize before the first update of {self.name}")
+        with self._lock:
+            self._training = self._training or ParserTraining(self._state, self._settings)
+            losses[self.name] += self._training.update(examples)
+            self._stale = True
+        return losses
+
+    def calibrate(self, examples: Iterable[Example]) -> None:
+        """Fit `token._.mst_confidence` to examples that training has not seen."""
+        calibrate(self._trained_state(), self._settings, list(examples))
+
+    def score(self, examples: Iterable[Example], **options: Any) -> dict[str, Any]:
+        """Score the trees. Where nothing in the pipeline gave tags, the reference's are used."""
+        examples = [
+            Example(self(without_trees(example.reference)), example.reference)
+            if self._state and not has_tags(example.predicted) and has_tags(example.reference)
+            else example
+            for example in examples
+        ]
+        return dict(super().score(examples, **options))
+
+    def _prepare(self, docs: Sequence[Doc], state: ParserState) -> Parsing:
+        parsing = Parsing(docs, state, self._settings)
+        state.columns.check(parsing.layout.batch, state.reads_lemmas, self.name)
+        return parsing
+
+    def _trained_state(self) -> ParserState:
+        if self._state is None or not self._state.is_trained:
+            raise self._untrained()
+        self._settle()
+        return self._state
+
+    def _average(self) -> None:
+        if self._training:
+            self._training.finish()
+
+    def _weight_tables(self) -> dict[str, np.ndarray]:
+        return self._state.model.weights if self._state else {}
+
+    def _content(self) -> dict[str, Any]:
+        state = self._state.to_dict() if self._state else None
+        return {"state": state, "added_labels": sorted(self._added_labels)}
+
+    def _restore(self, content: dict[str, Any]) -> None:
+        state = ParserState.from_dict(content["state"]) if content["state"] else None
+        templates = state.model.tables.templates if state else {}
+        if self._settings.order == 1 and any(section in templates for section in SECOND_ORDER):
+            raise ModelError(
+                f"{self.name} is set to order 1, but the saved model was trained at order 2. "
+                "Load it with order 2, or train a new one."
+            )
+        self._state, self._training = state, None
+        self._added_labels = set(map(str, content["added_labels"]))
+        for label in self.labels:
+            self.vocab.strings.add(label)

@@ -1,0 +1,81 @@
+"""The factory of `mst_parser`, with its defaults."""
+
+from collections.abc import Callable
+from typing import Any
+
+from spacy.language import Language
+
+
+@Language.factory(
+    "mst_parser",
+    assigns=["token.dep", "token.head", "token.is_sent_start", "doc.sents"],
+    default_config={
+        "decoder": "approximate",
+        "order": 2,
+        "candidates": 8,
+        "threshold": 0.005,
+        "max_changes": 20,
+        "max_length": 250,
+        "confidence": False,
+        "templates": "parser",
+        "lemmas": False,
+        "labelling": "two-stage",
+        "table_bits": 22,
+        "learner": "mira",
+        "k_best": 1,
+        "cost": 1.0,
+        "dropout": 0.0,
+        "seed": 0,
+        "scorer": {"@scorers": "spacy.parser_scorer.v1"},
+    },
+    default_score_weights={
+        "dep_uas": 0.5,
+        "dep_las": 0.5,
+        "dep_las_per_type": None,
+        "sents_p": None,
+        "sents_r": None,
+        "sents_f": 0.0,
+    },
+)
+def make_parser(
+    nlp: Language,
+    name: str,
+    decoder: str,
+    order: int,
+    candidates: int,
+    threshold: float,
+    max_changes: int,
+    max_length: int,
+    confidence: bool,
+    templates: str | list[str],
+    lemmas: bool,
+    labelling: str,
+    table_bits: int,
+    learner: str,
+    k_best: int,
+    cost: float,
+    dropout: float,
+    seed: int,
+    scorer: Callable[..., Any] | None,
+) -> Any:
+    from spacy_mst.components.parser.pipe import MSTParser
+    from spacy_mst.models.parser.settings import Settings
+
+    settings = Settings(
+        decoder=decoder,
+        order=order,
+        candidates=candidates,
+        threshold=threshold,
+        max_changes=max_changes,
+        max_length=max_length,
+        templates=templates,
+        lemmas=lemmas,
+        labelling=labelling,
+        table_bits=table_bits,
+        learner=learner,
+        k_best=k_best,
+        cost=cost,
+        dropout=dropout,
+        seed=seed,
+    )
+    return MSTParser(nlp.vocab, name, settings=settings, confidence=confidence, scorer=scorer)

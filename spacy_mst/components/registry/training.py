@@ -1,0 +1,57 @@
+"""The reader, tokenizer, batcher and callback that the training configs name."""
+
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from spacy.language import Language
+from spacy.training import Example
+from spacy.util import registry
+
+
+@registry.readers("spacy_mst.Conllu.v1")
+def make_corpus(
+    path: Path | None,
+    tags: bool = True,
+    boundaries: bool = True,
+    encoding: str | None = None,
+    skip_faulty: bool = False,
+    sentences_per_doc: int = 20,
+    enhanced: bool = False,
+) -> Callable[[Language], Iterator[Example]]:
+    from spacy_mst.components.docs.corpus import ConlluCorpus
+
+    return ConlluCorpus(
+        path,
+        tags=tags,
+        boundaries=boundaries,
+        encoding=encoding,
+        skip_faulty=skip_faulty,
+        sentences_per_doc=sentences_per_doc,
+        enhanced=enhanced,
+    )
+
+
+@registry.tokenizers("spacy_mst.Tokenizer.v1")
+def make_tokenizer() -> Callable[[Language], Any]:
+    from spacy_mst.components.tokenizer.tokenizer import create_tokenizer
+
+    return create_tokenizer
+
+
+@registry.batchers("spacy_mst.WholeEpoch.v1")
+def make_batcher() -> Callable[[Iterable[Example]], Iterator[list[Example]]]:
+    """Makes each step one epoch, so that training ends on an evaluation at any treebank size."""
+
+    def whole_epoch(examples: Iterable[Example]) -> Iterator[list[Example]]:
+        yield list(examples)
+
+    return whole_epoch
+
+
+@registry.callbacks("spacy_mst.Calibrate.v1")
+def make_calibration() -> Callable[[Language], Language]:
+    """For `[training.before_to_disk]`: fits each parser's confidence to the dev corpus."""
+    from spacy_mst.components.parser.callbacks import DevCalibration
+
+    return DevCalibration()

@@ -1,0 +1,1 @@
+"""The tokenizer that adapts to a treebank."""

@@ -1,0 +1,101 @@
+"""The probability that a word's head is right.
+
+Sums over all trees are out of reach with grandparents and crossings, so the evidence comes from the
+search itself: how often the head survives noise in the arc scores (Mejer and Crammer 2012), and how
+far behind the best single change is. A logistic regression on held-out trees weighs it.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from spacy_mst.compiling import kernel
+from spacy_mst.decoders.climb import attachment_score, count_crossings, crossing_gain, descends
+from spacy_mst.decoders.graph import ArcGraph, PartScores, sentence_graph
+from spacy_mst.models.parser.forest import Forest
+
+N_CLUES = 8
+
+_NOISE_LEVELS = (0.6, 1.2, 2.0)
+_DRAWS = 8
+_NOISE_SIZE = 1 << 16
+_LARGEST_MARGIN = 8.0
+_PRIOR_STRENGTH = 1.0
+# The regression starts from, and is drawn towards, these: trust the survival rates alone.
+UNCALIBRATED = (-3.5, 2.5, 2.5, 2.5, 0.0, 0.0, 0.0, 0.0)
+
+
+def gather_clues(forest: Forest, trees: np.ndarray, unit: float) -> np.ndarray:
+    """float, (rows, N_CLUES). `unit` is the size of a typical score difference."""
+    graph, scores = forest.graph, forest.scores
+    margins = np.zeros(len(trees))
+    _fill_margins(graph, scores, trees, np.empty(np.diff(graph.starts).max(), np.int64), margins)
+    margins = np.clip(margins / unit, 0, _LARGEST_MARGIN)
+    survival = _survival_rates(forest, trees, unit)
+    roots = np.repeat(graph.starts[:-1], np.diff(graph.starts))
+    of_head = survival[1][roots + forest.heads(trees)]
+    prior = graph.arcs["prior"][trees] / 8
+    prior[graph.starts[:-1]] = 0
+    steady = survival.mean(axis=0) ** 4
+    return np.column_stack(
+        [np.ones(len(trees)), *survival, steady, np.log1p(margins), of_head, prior]
+    )
+
+
+def probabilities(clues: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
+    return 0.5 + 0.5 * np.tanh((clues * coefficients).sum(axis=1) / 2)
+
+
+def fit_coefficients(clues: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Logistic regression by damped Newton steps, with a weak prior for very small sets."""
+    coefficients = np.zeros(N_CLUES)
+    for _ in range(20):
+        predicted = probabilities(clues, coefficients)
+        gradient = np.einsum("wc,w->c", clues, predicted - right)
+        gradient += _PRIOR_STRENGTH * (coefficients - UNCALIBRATED)
+        curvature = np.einsum("wc,w,wd->cd", clues, predicted * (1 - predicted), clues)
+        step = np.linalg.solve(curvature + _PRIOR_STRENGTH * np.eye(N_CLUES), gradient)
+        coefficients -= np.clip(step, -2, 2)
+    return coefficients.round(4)
+
+
+def _survival_rates(forest: Forest, trees: np.ndarray, unit: float) -> np.ndarray:
+    """float, (noise levels, rows)."""
+    first_arcs = forest.graph.sides[2 * forest.graph.starts]
+    # Noise depends on an arc's place in its sentence, so the rest of the batch cannot change it.
+    places = np.arange(first_arcs[-1]) - np.repeat(first_arcs[:-1], np.diff(first_arcs))
+    clean = forest.scores.arcs.copy()
+    survival = np.zeros((len(_NOISE_LEVELS), len(trees)))
+    for level, deviation in enumerate(_NOISE_LEVELS):
+        for draw in range(_DRAWS // 2):
+            noise = _noise().take(places + 2477 * (level * _DRAWS + draw), mode="wrap")
+            for sign in (1, -1):
+                forest.scores.arcs[:] = clean + sign * deviation * unit * noise
+                survival[level] += forest.search(forest.everything) == trees
+    forest.scores.arcs[:] = clean
+    return survival / _DRAWS
+
+
+@cache
+def _noise() -> np.ndarray:
+    # RandomState's stream is frozen across numpy's releases, and saved calibrations depend on it.
+    return np.random.RandomState(0).standard_normal(_NOISE_SIZE).astype(np.float32)
+
+
+@kernel
+def _fill_margins(
+    graph: ArcGraph, scores: PartScores, trees: np.ndarray, crossings: np.ndarray, out: np.ndarray
+) -> None:
+    """What each word's best change of head would lose, or inf if it has none."""
+    for sentence in range(len(graph.starts) - 1):
+        local = sentence_graph(graph, sentence)
+        tree, margins = trees[local.starts[0] : local.starts[1]], out[local.starts[0] :]
+        count_crossings(local, tree, crossings)
+        for word in range(1, len(tree)):
+            present, margins[word] = attachment_score(local, scores, tree, tree[word]), np.inf
+            for arc in graph.incoming[local.first_incoming[word] : local.first_incoming[word + 1]]:
+                head = graph.arcs[arc].head
+                if arc != tree[word] and head != 0 and not descends(local, tree, head, word):
+                    score = attachment_score(local, scores, tree, arc)
+                    score += crossing_gain(local, scores, tree, crossings, arc)
+                    margins[word] = min(margins[word], present - score)

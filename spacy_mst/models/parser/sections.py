@@ -1,0 +1,69 @@
+"""The sections of a parser's template file, and the stage that reads each."""
+
+from functools import cached_property
+
+from spacy_mst.decoders.parts import KINDS
+from spacy_mst.errors import InputError
+from spacy_mst.features.tables import TemplateTable, attribute_names, compile_templates
+from spacy_mst.features.templates import Section, TemplateSet, read_templates
+from spacy_mst.models.parser.settings import Settings
+
+LEMMA, GUIDE_LABEL = "lemma", "guide_label"
+
+_EXTRA = (LEMMA, GUIDE_LABEL)
+_ARC = Section(("head", "dep"), arc_values=True, tree=True, extra_attributes=_EXTRA)
+_PAIR = _ARC._replace(arc_values=False)
+_SIBLING = _PAIR._replace(roles=("head", "dep", "sibling"))
+_GRANDPARENT = _PAIR._replace(roles=("head", "dep", "grandparent"))
+
+PRUNER_SECTIONS = {"prune": _ARC._replace(tree=False)}
+PART_SECTIONS = dict(zip(KINDS, (_ARC, _SIBLING, _GRANDPARENT, _PAIR, _PAIR), strict=True))
+LABEL_SECTIONS = {"label": _ARC}
+JOINT_SECTIONS = {"joint": _ARC, "joint_sibling": _SIBLING}
+SECTIONS = PRUNER_SECTIONS | PART_SECTIONS | LABEL_SECTIONS | JOINT_SECTIONS
+
+SECOND_ORDER = ("sibling", "grandparent", "outermost", "joint_sibling")
+
+
+def choose_templates(settings: Settings, *, guided: bool = False) -> TemplateSet:
+    """The templates that the settings name, without the sections that they cannot use."""
+    sources = [settings.templates] if isinstance(settings.templates, str) else [*settings.templates]
+    sources += ["lemmas"] * settings.lemmas + ["guide"] * guided
+    templates = read_templates(sources, SECTIONS)
+    joint = settings.labelling == "joint"
+    unused = {*(LABEL_SECTIONS if joint else JOINT_SECTIONS)}
+    unused.update(SECOND_ORDER if settings.order == 1 else ())
+    unused.update(PRUNER_SECTIONS if settings.candidates == 0 else ())
+    unused.update(["crossing"] if settings.decoder != "approximate" else ())
+    for needed in sorted({"arc", "prune", "joint", "label"} - unused):
+        if not templates[needed]:
+            raise InputError(
+                f"the templates {settings.templates!r} have no [{needed}] section, which these "
+                "settings need. To add to the built-in templates, name both: "
+                '["parser", "my-templates.txt"]'
+            )
+    return {name: texts for name, texts in templates.items() if texts and name not in unused}
+
+
+class Tables:
+    """A parser's templates, compiled for each stage on first use."""
+
+    def __init__(self, templates: TemplateSet, attributes: tuple[str, ...] = ()) -> None:
+        self.templates = templates
+        self.attributes = attributes or attribute_names(templates, SECTIONS)
+
+    @cached_property
+    def pruner(self) -> TemplateTable:
+        return compile_templates(self.templates, PRUNER_SECTIONS, self.attributes)
+
+    @cached_property
+    def parts(self) -> TemplateTable:
+        return compile_templates(self.templates, PART_SECTIONS, self.attributes)
+
+    @cached_property
+    def labeller(self) -> TemplateTable:
+        return compile_templates(self.templates, LABEL_SECTIONS, self.attributes)
+
+    @cached_property
+    def joint(self) -> TemplateTable:
+        return compile_templates(self.templates, JOINT_SECTIONS, self.attributes)
