@@ -43,3 +43,19 @@ def run():
         return result
 
     return run_command
+
+
+@pytest.fixture(scope="session")
+def parser_model(run, sample, tmp_path_factory):
+    """The folder of a parser that was trained on the sample, with tags given."""
+    output = tmp_path_factory.mktemp("parser")
+    run("train", sample["train"], sample["dev"], output, "--config", "parser", "--lang", "en")
+    return output / "model-best"
+
+
+@pytest.fixture(scope="session")
+def pipeline_model(run, sample, tmp_path_factory):
+    """The folder of the default pipeline, trained on the sample."""
+    output = tmp_path_factory.mktemp("pipeline")
+    run("train", sample["train"], sample["dev"], output, "--lang", "en")
+    return output / "model-best"
