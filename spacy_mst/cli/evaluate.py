@@ -1,18 +1,14 @@
 """`spacy-mst evaluate`: score a parsed file against a gold one."""
 
 import json
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from spacy_mst.cli.options import Encoding
-from spacy_mst.errors import InputError
-from spacy_mst.treebank.checks import check_sentences
-from spacy_mst.treebank.lines import source_name
+from spacy_mst.treebank.checks import read_predicted, read_sound
 from spacy_mst.treebank.scoring import Score, score
-from spacy_mst.treebank.sentence import Sentence
 
 
 def evaluate(
@@ -22,30 +18,13 @@ def evaluate(
     encoding: Encoding = None,
 ) -> None:
     """Print the CoNLL 2018 scores of a parse, in percent."""
-    scores = score(_read(gold, encoding), _read_predicted(predicted, encoding))
+    scores = score(
+        read_sound(gold, encoding=encoding), read_predicted(predicted, encoding=encoding)
+    )
     if as_json:
         print(json.dumps({name: round(100 * each.f1, 2) for name, each in scores.items()}))
     else:
         print(_table(scores))
-
-
-def _read_predicted(path: Path, encoding: str | None) -> list[Sentence]:
-    """`parse` writes UTF-8 whatever it read, so the gold file's code page may not apply."""
-    if encoding is not None and path.is_file():
-        with suppress(InputError):
-            return _read(path, None)
-    return _read(path, encoding)
-
-
-def _read(path: Path, encoding: str | None) -> list[Sentence]:
-    sentences = []
-    for sentence, faults in check_sentences(path, encoding=encoding):
-        if faults:
-            raise InputError(str(faults[0]))
-        sentences.append(sentence)
-    if not sentences:
-        raise InputError(f"{source_name(path)}: there are no sentences")
-    return sentences
 
 
 def _table(scores: dict[str, Score]) -> str:

@@ -1,5 +1,156 @@
-"""Placeholder: its owner overwrites it."""
+"""`spacy-mst parse`: text or a treebank in, CoNLL-U out."""
+
+import gc
+import importlib.util
+import sys
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, nullcontext
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from spacy_mst.cli.options import Encoding
+from spacy_mst.corpora.targets import is_finished, is_folder, plan_targets
+from spacy_mst.errors import InputError
+from spacy_mst.treebank.lines import STANDARD_STREAM, check_encoding, input_files
+from spacy_mst.treebank.output import open_output
+
+if TYPE_CHECKING:
+    from spacy_mst.corpora.parsing import Options
+    from spacy_mst.corpora.workers import Workers
 
 
-def parse() -> None:
-    """Not written yet."""
+class Format(StrEnum):
+    TEXT = "text"
+    CONLLU = "conllu"
+
+
+def parse(
+    model: Annotated[str, typer.Argument(help="A pipeline's folder, or an installed one's name.")],
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="[FILE]...",
+            readable=False,
+            help="Files or folders, plain or gzipped. The default is standard input.",
+        ),
+    ] = None,
+    input_format: Annotated[
+        Format | None,
+        typer.Option("--from", help="The input's format. The default is what it looks like."),
+    ] = None,
+    output: Annotated[
+        str | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE|FOLDER/",
+            help="Write here instead of to standard output. A name ending in .gz is compressed. "
+            "A folder gets a file for each input, and a rerun skips the finished ones.",
+        ),
+    ] = None,
+    encoding: Encoding = None,
+    confidence: Annotated[
+        bool, typer.Option("--confidence", help="Add each head's probability to MISC as HeadProb.")
+    ] = False,
+    k_best: Annotated[
+        int | None,
+        typer.Option(
+            min=1, metavar="K", help="Write each sentence with up to K trees, best first."
+        ),
+    ] = None,
+    keep_heads: Annotated[
+        bool,
+        typer.Option("--keep-heads", help="Keep each given HEAD and DEPREL, and fill in the rest."),
+    ] = False,
+    n_process: Annotated[
+        int, typer.Option(min=1, metavar="N", help="Parse in N processes; the output is the same.")
+    ] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Parse on the workers of a Dask cluster.")
+    ] = None,
+) -> None:
+    """Parse text or a treebank, and write CoNLL-U.
+
+    From a treebank, the words, the sentences and any tags are kept. Missing tags are predicted,
+    and HEAD and DEPREL are replaced.
+    """
+    _check_scheduler(scheduler, n_process)
+    check_encoding(encoding)
+    paths = files or [Path(STANDARD_STREAM)]
+    is_text = None if input_format is None else input_format is Format.TEXT
+    targets = None
+    if output is not None and is_folder(output, paths):
+        targets = _unfinished(plan_targets(paths, Path(output), is_text=bool(is_text)))
+        inputs = list(targets)
+    else:
+        inputs = [file for path in paths for file in input_files(path, prefer_text=bool(is_text))]
+        for file in set(inputs) - {Path(STANDARD_STREAM)}:
+            file.stat()  # A mistyped name should not wait for the files before it.
+
+    # Starting up makes millions of objects that all stay, so collecting would only cost time.
+    gc.disable()
+    from spacy_mst.corpora.files import Run
+    from spacy_mst.corpora.parsing import Options
+    from spacy_mst.corpora.progress import Progress
+
+    options = Options(confidence, k_best, keep_heads)
+    shares_terminal = output is None and sys.stdout.isatty()
+    with (
+        _workers(model, options, n_process, scheduler) as workers,
+        closing(Progress(inputs, hidden=shares_terminal)) as progress,
+    ):
+        run = Run(workers, progress, is_text, encoding)
+        if targets is None:
+            with open_output(output) as stream:
+                run.to_stream(inputs, stream)
+        elif failed := run.to_files(targets):
+            raise InputError(f"{failed} of {len(targets)} files could not be parsed")
+
+
+def _check_scheduler(scheduler: str | None, n_process: int) -> None:
+    if scheduler is None:
+        return
+    if not scheduler.strip():
+        raise InputError("--scheduler needs an address, such as tcp://HOST:8786")
+    if n_process > 1:
+        raise InputError("give --n-process or --scheduler, not both: a cluster has its own workers")
+    if importlib.util.find_spec("distributed") is None:
+        raise InputError("--scheduler needs Dask: pip install 'spacy-mst[dask]'")
+
+
+def _unfinished(targets: dict[Path, Path]) -> dict[Path, Path]:
+    left = {file: target for file, target in targets.items() if not is_finished(file, target)}
+    if len(left) < len(targets):
+        print(
+            f"skipping {len(targets) - len(left)} of {len(targets)} files, which are finished; "
+            "to parse one again, delete its output",
+            file=sys.stderr,
+        )
+    return left
+
+
+@contextmanager
+def _workers(
+    model: str, options: "Options", n_process: int, scheduler: str | None
+) -> Iterator["Workers"]:
+    from spacy_mst.corpora.loading import load_pipeline
+    from spacy_mst.corpora.parsing import ChunkParser
+    from spacy_mst.corpora.processes import process_pool
+    from spacy_mst.corpora.workers import this_process
+
+    parser = ChunkParser(load_pipeline(model), options)
+    gc.freeze()
+    gc.enable()
+    if scheduler is None:
+        place = (
+            process_pool(parser, n_process) if n_process > 1 else nullcontext(this_process(parser))
+        )
+    else:
+        from spacy_mst.corpora.cluster import dask_cluster
+
+        place = dask_cluster(parser, scheduler)
+    with place as workers:
+        yield workers

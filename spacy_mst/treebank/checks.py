@@ -2,12 +2,14 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
 
 from spacy_mst.errors import DataWarning, InputError
-from spacy_mst.treebank.faults import Fault, faults_in
+from spacy_mst.treebank.faults import Fault, excerpt, faults_in
 from spacy_mst.treebank.lines import FilePath, source_name
 from spacy_mst.treebank.reader import scan_sentences
-from spacy_mst.treebank.sentence import ID, Sentence
+from spacy_mst.treebank.sentence import FORM, ID, Sentence
 
 
 def read_treebank(
@@ -42,6 +44,35 @@ def read_treebank(
     return sentences
 
 
+def read_sound(path: FilePath, *, encoding: str | None = None) -> list[Sentence]:
+    """Like `read_treebank`, for a file that is to be scored: the first fault ends the reading."""
+    sentences = []
+    for sentence, faults in check_sentences(path, encoding=encoding):
+        if faults:
+            raise InputError(str(faults[0]))
+        sentences.append(sentence)
+    if not sentences:
+        raise InputError(f"{source_name(path)}: there are no sentences")
+    return sentences
+
+
+def read_predicted(path: Path, *, encoding: str | None = None) -> list[Sentence]:
+    """`parse` writes UTF-8 whatever it read, so the gold file's code page may not apply."""
+    if encoding is not None and path.is_file():
+        with suppress(InputError):
+            return read_sound(path)
+    return read_sound(path, encoding=encoding)
+
+
+def checked_heads(sentence: Sentence) -> list[int]:
+    """The sentence's heads. One that is out of range, or a cycle, raises InputError."""
+    heads = sentence.heads()
+    for line, cause, words in _head_faults(sentence, heads):
+        names = ", ".join(f"{word} is {excerpt(sentence.words[word - 1][FORM])}" for word in words)
+        raise InputError(str(faults_in(sentence, [(line, f"{cause} (word {names})")])[0]))
+    return heads
+
+
 def describe_faults(path: FilePath, faulty: list[list[Fault]], *, sound: int) -> str:
     """A message that lists the faults of each faulty sentence. `sound` counts the others."""
     lines = [f"{source_name(path)}: faults in {len(faulty)} of {len(faulty) + sound} sentences:"]
@@ -57,7 +88,8 @@ def check_sentences(
     for sentence, faults in scan_sentences(path, encoding=encoding):
         # Where ids are out of order, heads mean nothing, and would only add false faults.
         if not faults or all(word[ID] == str(n) for n, word in enumerate(sentence.words, 1)):
-            causes = [*_head_faults(sentence), *_range_faults(sentence)]
+            causes = [(line, cause) for line, cause, _ in _head_faults(sentence, sentence.heads())]
+            causes += _range_faults(sentence)
             faults = sorted(faults + faults_in(sentence, causes), key=lambda fault: fault.line)
         yield sentence, faults
 
@@ -93,14 +125,15 @@ def crossing_arcs(heads: Sequence[int]) -> list[bool]:
     return crossing
 
 
-def _head_faults(sentence: Sentence) -> Iterator[tuple[int, str]]:
-    heads = [0, *sentence.heads()]
+def _head_faults(sentence: Sentence, heads: list[int]) -> Iterator[tuple[int, str, list[int]]]:
+    """The line, the cause and the words of each fault."""
+    heads = [0, *heads]
     count = len(sentence.words)
     reached_from = [0] * len(heads)
     for first in range(1, count + 1):
         if heads[first] > count:
             cause = f"the head {heads[first]} is out of range: the last word is {count}"
-            yield _line_of(sentence, first), cause
+            yield _line_of(sentence, first), cause, [first]
         word = first
         while 0 < word <= count and not reached_from[word]:
             reached_from[word] = first
@@ -110,7 +143,7 @@ def _head_faults(sentence: Sentence) -> Iterator[tuple[int, str]]:
             while cycle[-1] != word:
                 cycle.append(heads[cycle[-1]])
             cause = "the heads form a cycle: " + " -> ".join(map(str, cycle))
-            yield _line_of(sentence, min(cycle)), cause
+            yield _line_of(sentence, min(cycle)), cause, cycle[:-1]
 
 
 def _range_faults(sentence: Sentence) -> Iterator[tuple[int, str]]:

@@ -48,7 +48,7 @@ def detect_layout(first_lines: Iterable[str]) -> Layout | None:
     layout = _mstparser_layout(lines) or next(filter(None, layouts), None)
     if layout is None and any(map(_CONLLU_COMMENT.match, lines)):
         others = [line for line in lines if line.strip() and not is_comment(line)]
-        if not others or any("\t" in line for line in others):
+        if not others or any("\t" in line and ANY_ID.match(line) for line in others):
             return Layout()
     return layout
 

@@ -6,7 +6,7 @@ import os
 import re
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
@@ -36,47 +36,71 @@ def source_name(path: FilePath) -> str:
     return "standard input" if os.fspath(path) == STANDARD_STREAM else os.fspath(path)
 
 
-def input_files(path: FilePath) -> list[Path]:
+def has_treebank_suffix(path: Path) -> bool:
+    return path.name.lower().removesuffix(".gz").endswith(TREEBANK_SUFFIXES)
+
+
+def input_files(
+    path: FilePath, *, prefer_text: bool = False, without: Path | None = None
+) -> list[Path]:
     """The path itself, or the data files in and below a folder, sorted.
 
     If a folder has files with a treebank's suffix, only those count: a UD release keeps raw
     text and statistics beside them. Hidden files and documentation never do.
+
+    Args:
+        prefer_text: Take the files without a treebank's suffix instead, if there are any.
+        without: A subfolder to leave out.
     """
     folder = Path(path)
     if os.fspath(path) == STANDARD_STREAM or not folder.is_dir():
         return [folder]
+    left_out = None
+    if without is not None and folder.resolve() in without.resolve().parents:
+        left_out = folder / without.resolve().relative_to(folder.resolve())
     files = [
         file
         for file in sorted(folder.rglob("*"))
         if not any(part.startswith(".") for part in file.relative_to(folder).parts)
         and not _DOCUMENTATION.match(file.name)
         and not file.is_dir()
+        and left_out not in file.parents
     ]
     if not files:
         raise InputError(f"{folder}: the folder has no data files")
-    treebanks = [f for f in files if f.name.lower().removesuffix(".gz").endswith(TREEBANK_SUFFIXES)]
-    return treebanks or files
+    return [file for file in files if has_treebank_suffix(file) != prefer_text] or files
 
 
-def read_lines(path: FilePath, *, encoding: str | None = None) -> Iterator[str]:
+def check_encoding(name: str | None) -> None:
+    try:
+        "".encode("utf-8" if name is None else name)
+    except (LookupError, ValueError):
+        raise InputError(f"--encoding {name!r} is unknown; try cp1252 or utf-16") from None
+
+
+def read_lines(
+    path: FilePath, *, encoding: str | None = None, on_read: Callable[[int], object] | None = None
+) -> Iterator[str]:
     """The lines of a file, plain or gzipped, without their endings and byte-order marks.
 
     Args:
         path: A file, or "-" for standard input.
         encoding: Used unless the file starts with a byte-order mark. The default is UTF-8.
+        on_read: Told now and then how many more of the file's bytes have been read.
 
     Raises:
         InputError: While iterating, if the file cannot be decoded or a line passes `MAX_LINE`.
     """
-    return chain.from_iterable(_line_batches(path, encoding))
+    texts = _unify_line_endings(_decode(_byte_blocks(path, on_read), encoding))
+    return chain.from_iterable(_line_batches(texts, source_name(path)))
 
 
-def _line_batches(path: FilePath, encoding: str | None) -> Iterator[list[str]]:
+def _line_batches(texts: Iterator[str], source: str) -> Iterator[list[str]]:
     lines_done = 0
     pieces: list[str] = []
     length = 0
     try:
-        for text in _unify_line_endings(_decode(_byte_blocks(path), encoding)):
+        for text in texts:
             *lines, unfinished = text.split("\n")
             length += len(lines[0] if lines else unfinished)
             if length > MAX_LINE:
@@ -88,7 +112,7 @@ def _line_batches(path: FilePath, encoding: str | None) -> Iterator[list[str]]:
                 pieces, length = [], len(unfinished)
             pieces.append(unfinished)
     except _Unreadable as cause:
-        raise InputError(f"{source_name(path)}, line {lines_done + 1}: {cause}") from None
+        raise InputError(f"{source}, line {lines_done + 1}: {cause}") from None
     if last := "".join(pieces).lstrip(_BOM).removesuffix(_END_OF_DOS_FILE):
         yield [last]
 
@@ -97,13 +121,14 @@ class _Unreadable(Exception):
     """Raised after the last good text, so that the code that counts lines can name the place."""
 
 
-def _byte_blocks(path: FilePath) -> Iterator[bytes]:
+def _byte_blocks(path: FilePath, on_read: Callable[[int], object] | None) -> Iterator[bytes]:
     with ExitStack() as stack:
         stream: Any
         if os.fspath(path) == STANDARD_STREAM:
             stream = sys.stdin.buffer
         else:
             stream = stack.enter_context(Path(path).open("rb"))
+        file, position = stream, 0
         # No text starts with gzip's first byte, and a pipe may not have the second one ready.
         if stream.peek(2)[:2] in (b"\x1f\x8b", b"\x1f"):
             stream = stack.enter_context(gzip.GzipFile(fileobj=stream))
@@ -111,6 +136,10 @@ def _byte_blocks(path: FilePath) -> Iterator[bytes]:
             block = stream.read(4)
             block += stream.read1(_BLOCK_SIZE)
             while block:
+                if on_read:
+                    count = file.tell() - position if file.seekable() else len(block)
+                    position += count
+                    on_read(count)
                 yield block
                 block = stream.read1(_BLOCK_SIZE)
         except (EOFError, zlib.error, gzip.BadGzipFile):
@@ -148,11 +177,7 @@ def _decodable_start(decoder: codecs.IncrementalDecoder, block: bytes) -> str:
 
 
 def _choose_encoding(start: bytes, given: str | None) -> str:
-    if given is not None:
-        try:
-            "".encode(given)
-        except (LookupError, ValueError):
-            raise InputError(f"--encoding {given!r} is unknown; try cp1252 or utf-16") from None
+    check_encoding(given)
     for encoding in _MARKED_ENCODINGS:
         if start.startswith(_BOM.encode(encoding)):
             return encoding

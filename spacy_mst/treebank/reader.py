@@ -16,8 +16,10 @@ __all__ = [
     "DETECTION_LINES",
     "Layout",
     "detect_layout",
+    "is_blank",
     "parse_lines",
     "read_sentences",
+    "required_layout",
     "scan_sentences",
 ]
 
@@ -55,12 +57,15 @@ def scan_sentences(path: FilePath, *, encoding: str | None = None) -> Iterator[S
     for file in input_files(path):
         lines = read_lines(file, encoding=encoding)
         first_lines = list(islice(lines, DETECTION_LINES))
-        layout = detect_layout(first_lines) or _fallback_layout(first_lines, source_name(file))
+        layout = required_layout(first_lines, source_name(file))
         yield from _scan_lines(chain(first_lines, lines), layout, source_name(file), 1)
 
 
-def _fallback_layout(first_lines: list[str], source: str) -> Layout:
-    """Blank lines and comments may yet be followed by CoNLL-U. Anything else is refused."""
+def required_layout(first_lines: list[str], source: str) -> Layout:
+    """The layout of a file that has to be a treebank."""
+    if layout := detect_layout(first_lines):
+        return layout
+    # Blank lines and comments may yet be followed by CoNLL-U. Anything else is refused.
     for number, line in enumerate(first_lines, 1):
         if line.strip() and not is_comment(line):
             raise InputError(
@@ -69,6 +74,11 @@ def _fallback_layout(first_lines: list[str], source: str) -> Layout:
                 "this is not CoNLL-U, CoNLL-X, CoNLL-U Plus or MSTParser's format"
             )
     return Layout()
+
+
+def is_blank(line: str, layout: Layout) -> bool:
+    """Whether the line ends a sentence. A spreadsheet pads its empty rows."""
+    return not (line.strip(layout.separator + '" ') if layout.spreadsheet else line).strip()
 
 
 def _until_fault(scanned: Iterator[Scanned]) -> Iterator[Sentence]:
@@ -109,7 +119,7 @@ def _scan_lines(
 def _blocks(lines: Iterable[str], layout: Layout, start: int) -> Iterator[tuple[int, list[str]]]:
     """Each run of lines that are not blank, after the number of its first line."""
     if layout.spreadsheet:
-        lines = (line if line.strip(layout.separator + '" ') else "" for line in lines)
+        lines = ("" if is_blank(line, layout) else line for line in lines)
     block: list[str] = []
     for line in chain(lines, [""]):
         if line and not line.isspace():

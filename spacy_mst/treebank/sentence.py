@@ -1,6 +1,6 @@
 """One sentence of a treebank, held so that it can be written back unchanged."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
 COLUMN_NAMES = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
@@ -27,6 +27,10 @@ class Sentence:
     source: str = ""
     line: int = 0
     line_per_word: bool = True
+
+    def copy(self) -> "Sentence":
+        """A sentence whose words can be changed without changing these."""
+        return replace(self, words=[word.copy() for word in self.words])
 
     def column(self, index: int) -> list[str]:
         return [word[index] for word in self.words]

@@ -135,8 +135,8 @@ def _deps(index: int, arcs: Iterable[tuple[int, str]], numbers: Mapping[int, int
     return "|".join(f"{head}:{label}" for head, label in sorted(numbered)) or EMPTY
 
 
-def doc_to_sentences(doc: Doc, *, first_id: int = 1) -> list[Sentence]:
-    """New sentences for a Doc that was made from text, numbered from `first_id`.
+def doc_to_sentences(doc: Doc, *, first_id: int | None = 1) -> list[Sentence]:
+    """New sentences for a Doc that was made from text, numbered from `first_id` unless None.
 
     Whitespace tokens are left out, and each run of whitespace is one space in `# text`.
     """
@@ -146,7 +146,10 @@ def doc_to_sentences(doc: Doc, *, first_id: int = 1) -> list[Sentence]:
     for start, end in pairwise([0, *starts, len(doc)]):
         indices = [index for index in range(start, end) if tokens.forms[index]]
         if indices:
-            sentences.append(tokens.sentence(indices, first_id + len(sentences)))
+            sentences.append(tokens.sentence(indices))
+    if first_id is not None:
+        for number, sentence in enumerate(sentences, first_id):
+            sentence.comments.insert(0, f"# sent_id = {number}")
     return sentences
 
 
@@ -178,7 +181,7 @@ class _Tokens:
         self.confidences = token_values(doc, CONFIDENCE)
         self.graph = token_values(doc, HEADS)
 
-    def sentence(self, indices: list[int], sentence_id: int) -> Sentence:
+    def sentence(self, indices: list[int]) -> Sentence:
         numbers = self._numbers(indices)
         words: list[list[str]] = []
         ranges = []
@@ -202,7 +205,7 @@ class _Tokens:
             misc = EMPTY if self.spaced[last] else NO_SPACE
             ranges.append((count, [f"{count + 1}-{len(words)}", form, *[EMPTY] * 7, misc]))
         text = "".join([self.forms[i] + " " if self.spaced[i] else self.forms[i] for i in indices])
-        return Sentence(words, [f"# sent_id = {sentence_id}", f"# text = {text.rstrip()}"], ranges)
+        return Sentence(words, [f"# text = {text.rstrip()}"], ranges)
 
     def _numbers(self, indices: list[int]) -> dict[int, int]:
         """The ID of each token's word, or of its main word."""

@@ -18,13 +18,12 @@ from spacy_mst.components.docs.trees import (
     write_sentence_starts,
     write_trees,
 )
-from spacy_mst.errors import InputError
+from spacy_mst.treebank.checks import checked_heads
 from spacy_mst.treebank.sentence import (
     DEPREL,
     EMPTY,
     FEATS,
     FORM,
-    HEAD,
     ID,
     LEMMA,
     MISC,
@@ -110,8 +109,8 @@ def tree_arrays(vocab: Vocab, sentences: Sequence[Sentence]) -> tuple[np.ndarray
     labels: list[str] = []
     root_labels: Counter[str] = Counter()
     for sentence in sentences:
-        heads = _checked_heads(sentence)
-        root = _main_root(sentence, heads)
+        heads = checked_heads(sentence)
+        root = main_root(sentence, heads)
         for number, (head, word) in enumerate(zip(heads, sentence.words, strict=True), 1):
             label = word[DEPREL]
             if head > 0:
@@ -133,7 +132,7 @@ def tree_arrays(vocab: Vocab, sentences: Sequence[Sentence]) -> tuple[np.ndarray
     )
 
 
-def _main_root(sentence: Sentence, heads: list[int]) -> int:
+def main_root(sentence: Sentence, heads: list[int]) -> int:
     """The number of the word with head 0 that is labelled as a root, or has most dependents."""
     if heads.count(0) == 1:
         return heads.index(0) + 1
@@ -143,22 +142,3 @@ def _main_root(sentence: Sentence, heads: list[int]) -> int:
         return sentence.words[number - 1][DEPREL].lower() == DEFAULT_ROOT_LABEL, dependents[number]
 
     return max((number for number, head in enumerate(heads, 1) if head == 0), key=rank, default=0)
-
-
-def _checked_heads(sentence: Sentence) -> list[int]:
-    """The sentence's heads, if they are safe to give to spaCy, which hangs on a cycle."""
-    place = f"{sentence.source}, sentence at line {sentence.line}"
-    for word in sentence.words:
-        head = word[HEAD]
-        if head != EMPTY and not (head.isdecimal() and int(head) <= len(sentence.words)):
-            raise InputError(f"{place}: the head {head!r} of word {word[ID]} is out of range")
-    heads = sentence.heads()
-    reached_from = [0] * (len(heads) + 1)
-    for first in range(1, len(heads) + 1):
-        number = first
-        while number > 0 and not reached_from[number]:
-            reached_from[number] = first
-            number = heads[number - 1]
-        if number > 0 and reached_from[number] == first:
-            raise InputError(f"{place}: the heads form a cycle through word {number}")
-    return heads

@@ -1,0 +1,144 @@
+"""Cut a file into chunks that can be parsed apart.
+
+The cuts depend on the file's text alone, so the output is the same however the chunks are shared
+out, and however the bytes arrive.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+
+from spacy_mst.treebank.cells import is_comment
+from spacy_mst.treebank.layout import DETECTION_LINES, Layout, detect_layout
+from spacy_mst.treebank.lines import has_treebank_suffix, read_lines, source_name
+from spacy_mst.treebank.reader import is_blank, required_layout
+
+# In characters. Each is about 10,000 words: enough to hide a chunk's overhead.
+TREEBANK_CHUNK = 500_000
+TEXT_CHUNK = 50_000
+# Text with no line end or sentence end is cut between words only once it is this long.
+LONGEST_RUN = 1_000_000
+
+BLANK_LINE = re.compile(r"\n[^\S\n]*\n")
+
+_DETECTION_SIZE = 2_000_000
+_FINAL_MARK = r"(?:[.!?…।؟][\"'”’»)\]]{0,3}(?=\s)|[。！？][”’」』）]{0,3})"
+_FINAL_MARK_AT_LINE_END = re.compile(_FINAL_MARK + r"[^\S\n]*\n")
+_FINAL_MARK_IN_LINE = re.compile(_FINAL_MARK)
+_LINE_END = re.compile(r"\n")
+_SPACE = re.compile(r"\s")
+
+
+@dataclass(frozen=True, slots=True)
+class Chunk:
+    """Whole sentences of one file.
+
+    Attributes:
+        layout: The treebank's format, or None for plain text.
+        line: The number of the chunk's first line in the file.
+    """
+
+    text: str
+    layout: Layout | None
+    source: str
+    line: int
+
+
+def read_chunks(
+    path: Path,
+    *,
+    is_text: bool | None = None,
+    encoding: str | None = None,
+    on_read: Callable[[int], object] | None = None,
+) -> Iterator[Chunk]:
+    """The chunks of a file, of which there is at least one.
+
+    Args:
+        is_text: Whether the file is plain text and not a treebank. None goes by its looks.
+        on_read: As for `read_lines`.
+    """
+    source = source_name(path)
+    rest = read_lines(path, encoding=encoding, on_read=on_read)
+    first_lines = _first_lines(rest)
+    if is_text is None:
+        is_text = not has_treebank_suffix(path) and _looks_like_text(first_lines)
+    layout = None if is_text else required_layout(first_lines, source)
+    lines = chain(first_lines, rest)
+    line = 1
+    for text in _cut_treebank(lines, layout) if layout else _cut_text(lines):
+        yield Chunk(text, layout, source, line)
+        line += text.count("\n")
+
+
+def _first_lines(lines: Iterator[str]) -> list[str]:
+    first: list[str] = []
+    size = 0
+    for line in lines:
+        first.append(line)
+        size += len(line)
+        if len(first) == DETECTION_LINES or size > _DETECTION_SIZE:
+            break
+    return first
+
+
+def _looks_like_text(first_lines: list[str]) -> bool:
+    # A few lines that all start with `#` would be dropped if they were taken for comments.
+    only_comments = all(is_comment(line) for line in first_lines if line.strip())
+    return (only_comments and len(first_lines) < DETECTION_LINES) or not detect_layout(first_lines)
+
+
+def _cut_treebank(lines: Iterable[str], layout: Layout) -> Iterator[str]:
+    """Cut at a blank line that follows a word, so that comments stay with their sentence."""
+    held: list[str] = []
+    size = 0
+    for line in lines:
+        if (
+            size >= TREEBANK_CHUNK
+            and is_blank(line, layout)
+            and not (is_blank(held[-1], layout) or is_comment(held[-1]))
+        ):
+            yield "\n".join([*held, ""])
+            held, size = [], 0
+        held.append(line)
+        size += len(line) + 1
+    yield "\n".join(held)
+
+
+def _cut_text(lines: Iterable[str]) -> Iterator[str]:
+    held: list[str] = []
+    size = 0
+    for line in lines:
+        held += line, "\n"
+        size += len(line) + 1
+        if size > 2 * TEXT_CHUNK:
+            text, start = "".join(held), 0
+            # Only whole lines are held, so a search finds the next line end at the latest.
+            while len(text) - start > 2 * TEXT_CHUNK:
+                end = _best_cut(text, start)
+                yield text[start:end]
+                start = end
+            held, size = [text[start:]], len(text) - start
+    yield "".join(held)
+
+
+def _best_cut(text: str, start: int) -> int:
+    """The place at which a sentence most surely ends, at least `TEXT_CHUNK` after `start`."""
+    first = start + TEXT_CHUNK
+    for last in (first + TEXT_CHUNK, start + LONGEST_RUN):
+        for pattern in (BLANK_LINE, _FINAL_MARK_AT_LINE_END, _LINE_END, _FINAL_MARK_IN_LINE):
+            matches = pattern.finditer(text, first, last)
+            if match := next(matches, None):
+                if pattern in (BLANK_LINE, _LINE_END):
+                    return match.end()
+                return next(filter(_is_sentence_end, chain([match], matches)), match).end()
+    space = _SPACE.search(text, first)
+    return space.end() if space else len(text)
+
+
+def _is_sentence_end(mark: re.Match[str]) -> bool:
+    """Abbreviations are short or capitalized, and lower case follows no sentence's end."""
+    before = mark.string[mark.start() - 5 : mark.start()]
+    after = mark.string[mark.end() : mark.end() + 10].lstrip()[:1]
+    return before.isalpha() and before == before.lower() and after.isalpha() and not after.islower()
