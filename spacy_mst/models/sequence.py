@@ -1,0 +1,56 @@
+"""What the tagger and the senter share: settings, and reading a sentence one word at a time."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from spacy_mst.compiling import inline
+from spacy_mst.errors import InputError
+from spacy_mst.features.arc_values import Context
+from spacy_mst.features.extraction import Extractor
+from spacy_mst.features.templates import Section, TemplateSet, read_templates
+from spacy_mst.features.words import Words
+from spacy_mst.learning.weights import MAX_BITS, MIN_BITS
+
+_RANGES = {"table_bits": (MIN_BITS, MAX_BITS), "dropout": (0, 0.9), "seed": (0, 2**32)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class SequenceSettings:
+    """The factories hold the defaults, and docs/text.md says what each setting does."""
+
+    templates: str | Sequence[str]
+    table_bits: int
+    dropout: float
+    seed: int
+
+    def __post_init__(self) -> None:
+        for name, (least, most) in _RANGES.items():
+            if not least <= (value := getattr(self, name)) <= most:
+                raise InputError(f"the setting {name} must be from {least} to {most}, not {value}")
+
+    def read(self, sections: Mapping[str, Section]) -> TemplateSet:
+        """The templates. The first of the sections must have some."""
+        templates, needed = read_templates(self.templates, sections), next(iter(sections))
+        if not templates[needed]:
+            raise InputError(f"the templates {self.templates!r} have no [{needed}] section")
+        return templates
+
+
+@inline
+def sentence_context(extractor: Extractor, words: Words, sentence: int) -> Context:
+    """A sentence whose attributes change as it is read, so that its keys cannot be made ahead."""
+    start, stop = words.starts[sentence], words.starts[sentence + 1]
+    return Context(
+        words.attributes[start:stop],
+        words.morphology[start:stop],
+        extractor.facts,
+        extractor.tags,
+        extractor.tag_bits,
+        extractor.between,
+    )
+
+
+@inline
+def next_noise(noise: int) -> int:
+    """A step of a linear congruential generator of 32 bits, which picks the features to drop."""
+    return (noise * 1664525 + 1013904223) & 0xFFFFFFFF

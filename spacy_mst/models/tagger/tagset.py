@@ -1,0 +1,112 @@
+"""The analyses that a tagger chooses from, each scored as the sum of its parts."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+# UPOS, XPOS and FEATS.
+Analysis = tuple[str, str, str]
+
+NONE = "_"
+
+_COARSE, _FINE, _FEATURE = "coarse ", "fine ", "feature "
+# Every feature owns a weight for each part, so parts cost time. The rarest go without.
+_MAX_PARTS = 1024
+_MAX_FINE_PARTS = 128
+COSTS = {"coarse": 1.0, "fine": 0.5, "feature": 0.25, "case": 0.5}
+
+
+class PartTree(NamedTuple):
+    """The analyses as paths from node 0, so that those that begin alike share their sums.
+
+    Attributes:
+        parents, parts: uint32, (nodes,). Each node's parent, which precedes it, and its part.
+        ends: uint32, (analyses,). The last node of each analysis.
+        costs: float32, (parts,). The loss for missing a part, or for adding it wrongly.
+    """
+
+    parents: np.ndarray
+    parts: np.ndarray
+    ends: np.ndarray
+    costs: np.ndarray
+
+
+class Tagset:
+    """Analyses and parts, numbered for good in the order in which they were met."""
+
+    def __init__(self, analyses: Iterable[Analysis] = (), parts: Iterable[str] = ()) -> None:
+        self.analyses = list(analyses)
+        self.parts = list(parts)
+        self.numbers = {analysis: number for number, analysis in enumerate(self.analyses)}
+        if len(self.parts) > _MAX_PARTS:
+            raise ValueError("the tags have too many parts")
+
+    def extended(self, counts: Mapping[Analysis, int]) -> "Tagset":
+        """This set with the new analyses, the commonest first so that it wins a tie."""
+        new = sorted(counts.keys() - self.numbers.keys(), key=lambda each: (-counts[each], each))
+        if not new:
+            return self
+        part_counts: Counter[str] = Counter()
+        for analysis in new:
+            part_counts.update(dict.fromkeys(_parts(analysis), counts[analysis]))
+        parts = dict.fromkeys(self.parts)
+        n_fine = sum(part.startswith(_FINE) for part in parts)
+        for part, _ in part_counts.most_common():
+            is_fine = part.startswith(_FINE)
+            full = len(parts) == _MAX_PARTS or (is_fine and n_fine == _MAX_FINE_PARTS)
+            if part not in parts and not full:
+                parts[part] = None
+                n_fine += is_fine
+        return Tagset([*self.analyses, *new], parts)
+
+    @cached_property
+    def columns(self) -> np.ndarray:
+        """str, (analyses, 3)."""
+        return np.array(self.analyses, str).reshape(-1, 3)
+
+    @cached_property
+    def filled(self) -> np.ndarray:
+        """bool, (3,). Whether training had any UPOS, any XPOS and any FEATS."""
+        return (self.columns != NONE).any(axis=0)
+
+    @cached_property
+    def tree(self) -> PartTree:
+        numbers = {part: number for number, part in enumerate(self.parts)}
+        paths = [
+            tuple(sorted({numbers[part] for part in _parts(analysis) if part in numbers}))
+            for analysis in self.analyses
+        ]
+        beginnings = {path[:length] for path in [(), *paths] for length in range(len(path) + 1)}
+        nodes = {path: n for n, path in enumerate(sorted(beginnings, key=lambda p: (len(p), p)))}
+        return PartTree(
+            np.array([nodes[path[:-1]] for path in nodes], np.uint32),
+            np.array([path[-1] if path else 0 for path in nodes], np.uint32),
+            np.array([nodes[path] for path in paths], np.uint32),
+            np.array(list(map(_cost, self.parts)), np.float32),
+        )
+
+    def closest(self, given: Analysis) -> np.ndarray:
+        """bool, (analyses,). Those that agree with the given columns, where "" is not given.
+
+        If none agrees with them all, UPOS counts first, then XPOS, then FEATS.
+        """
+        agreement = (self.columns == np.array(given)) @ np.array([4, 2, 1])
+        return agreement == agreement.max()
+
+
+def coarse_tag(analysis: Analysis) -> str:
+    return analysis[1] if analysis[0] == NONE else analysis[0]
+
+
+def _parts(analysis: Analysis) -> list[str]:
+    upos, xpos, feats = analysis
+    fine = [_FINE + xpos] if NONE not in (upos, xpos) else []
+    features = [_FEATURE + item for item in feats.split("|") if item != NONE]
+    return [_COARSE + coarse_tag(analysis), *fine, *features]
+
+
+def _cost(part: str) -> float:
+    return COSTS["case" if part.startswith(_FEATURE + "Case=") else part.partition(" ")[0]]
