@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from thinc.api import Config
 
 _PACKAGE = Path(__file__).parent.parent
-_OUR_READER = "spacy_mst.Conllu.v1"
+TREEBANK_READER = "spacy_mst.Conllu.v1"
+PAIR_READER = "spacy_mst.CompressionPairs.v1"
 
 
 def find_config(name: str) -> Path:
@@ -43,13 +44,13 @@ def parse_overrides(arguments: Sequence[str]) -> dict[str, Any]:
 
 
 def load_config(name: str, overrides: dict[str, Any], reading: dict[str, Any]) -> "Config":
-    """`reading` holds options for every corpus that our own reader reads."""
+    """`reading` holds options for every corpus that one of our own readers reads."""
     from spacy.util import load_config
 
     with config_errors():
         config = load_config(find_config(name), overrides=overrides, interpolate=False)
     for corpus in config.get("corpora", {}).values():
-        if corpus.get("@readers") == _OUR_READER:
+        if corpus.get("@readers") in (TREEBANK_READER, PAIR_READER):
             corpus.update(reading)
     return config
 

@@ -1,15 +1,24 @@
 """The `train` command."""
 
 import sys
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from spacy_mst.cli.configs import config_errors, known_language, load_config, parse_overrides
+from spacy_mst.cli.configs import (
+    PAIR_READER,
+    TREEBANK_READER,
+    config_errors,
+    known_language,
+    load_config,
+    parse_overrides,
+)
 from spacy_mst.cli.folders import check_replaceable, replace_folder, staging_folder
 from spacy_mst.cli.options import Encoding
-from spacy_mst.errors import InputError
+from spacy_mst.components.compressor.pairs import read_pairs
+from spacy_mst.errors import DataWarning, InputError
 from spacy_mst.treebank.checks import read_treebank
 
 if TYPE_CHECKING:
@@ -20,14 +29,20 @@ _SAVED = ("model-last", "model-best")
 
 def train(
     context: typer.Context,
-    train: Annotated[Path, typer.Argument(help="The training treebank: a file or a folder.")],
-    dev: Annotated[Path, typer.Argument(help="The treebank that picks the best epoch.")],
+    train: Annotated[
+        Path,
+        typer.Argument(
+            help="The training treebank, or JSON Lines for a compressor: a file or a folder."
+        ),
+    ],
+    dev: Annotated[Path, typer.Argument(help="Data of the same kind, which picks the best epoch.")],
     output: Annotated[Path, typer.Argument(help="The folder that receives model-best.")],
     config: Annotated[
         str,
         typer.Option(
             metavar="NAME|PATH",
-            help="pipeline (from raw text), parser (tags given), fast, thesis, or another config.",
+            help="pipeline (from raw text), parser (tags given), fast, thesis, compressor "
+            "(with --paths.parser MODEL), or another config.",
         ),
     ] = "pipeline",
     lang: Annotated[
@@ -52,30 +67,57 @@ def train(
     for name in _SAVED:
         check_replaceable(output / name)
     with config_errors(), staging_folder(output) as staging:
-        _check_treebanks(settings)
+        _check_corpora(settings)
+        _check_parsers(settings, lang)
         run_training(init_nlp(settings), staging, stdout=_Progress(), stderr=sys.stderr)  # type: ignore[arg-type]
         for name in _SAVED:
             replace_folder(staging / name, output / name)
     print(f"Saved {output / 'model-best'}", file=sys.stderr)
 
 
-def _check_treebanks(config: "Config") -> None:
+def _check_corpora(config: "Config") -> None:
     """Report the faults of all the corpora together, before any time goes into training."""
     faults: dict[str, None] = {}
-    for corpus in config.interpolate().get("corpora", {}).values():
-        if corpus.get("@readers") != "spacy_mst.Conllu.v1" or not corpus.get("path"):
-            continue
-        path = Path(corpus["path"])
-        if path.suffix == ".spacy" or (path.is_dir() and any(path.rglob("*.spacy"))):
-            continue
-        try:
-            skip_faulty = corpus.get("skip_faulty", False)
-            if not read_treebank(path, encoding=corpus.get("encoding"), skip_faulty=skip_faulty):
-                raise InputError(f"{path}: there is no sentence to use")
-        except InputError as error:
-            faults[str(error)] = None
+    for reader, check in ((TREEBANK_READER, _check_treebank), (PAIR_READER, read_pairs)):
+        for corpus in _corpora(config, reader):
+            options = {key: corpus[key] for key in ("encoding", "skip_faulty") if key in corpus}
+            try:
+                check(Path(corpus["path"]), **options)
+            except InputError as error:
+                faults[str(error)] = None
     if faults:
         raise InputError("\n".join(faults))
+
+
+def _corpora(config: "Config", reader: str) -> list[dict[str, Any]]:
+    corpora = config.interpolate().get("corpora", {}).values()
+    return [corpus for corpus in corpora if corpus.get("@readers") == reader and corpus.get("path")]
+
+
+def _check_treebank(path: Path, **options: Any) -> None:
+    if path.suffix == ".spacy" or (path.is_dir() and any(path.rglob("*.spacy"))):
+        return
+    if path.suffix == ".jsonl":
+        raise InputError(
+            f"{path}: this config reads treebanks. For pairs of a text and its compression, "
+            "add --config compressor --paths.parser MODEL"
+        )
+    if not read_treebank(path, **options):
+        raise InputError(f"{path}: there is no sentence to use")
+
+
+def _check_parsers(config: "Config", lang: str | None) -> None:
+    """A compressor's corpora need a pipeline that loads."""
+    for source in {corpus.get("parser") for corpus in _corpora(config, PAIR_READER)}:
+        from spacy_mst.components.compressor.training import MISSING_PARSER
+        from spacy_mst.corpora.loading import load_pipeline
+
+        if not source or source is True:
+            raise InputError(MISSING_PARSER)
+        own = load_pipeline(str(source)).lang
+        if lang not in (None, own):
+            message = f"--lang is ignored: the pipeline takes the language of {source}, {own!r}"
+            warnings.warn(message, DataWarning, stacklevel=2)
 
 
 class _Progress:

@@ -1,0 +1,1 @@
+"""The `mst_compressor` pipe, its training data, and compressions as text."""

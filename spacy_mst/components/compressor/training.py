@@ -1,0 +1,111 @@
+"""Training a compressor on top of another pipeline, in spaCy's own loop.
+
+The pipeline that the loop sees holds the compressor alone. The reader runs the other pipeline over
+the data, once, and a callback puts the two together whenever the loop saves.
+"""
+
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+import spacy
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+
+from spacy_mst.components.compressor.alignment import align
+from spacy_mst.components.compressor.extensions import KEPT
+from spacy_mst.components.compressor.lines import sentence_doc
+from spacy_mst.components.compressor.pairs import Pair, read_pairs
+from spacy_mst.components.compressor.pipe import MSTCompressor, compressors
+from spacy_mst.components.docs.token_data import set_token_values
+from spacy_mst.errors import DataWarning, InputError
+
+MISSING_PARSER = (
+    "a compressor takes its tags and trees from a trained pipeline: "
+    "name one with --paths.parser, such as --paths.parser training/model-best"
+)
+
+
+class PairCorpus:
+    """Examples from JSON Lines. Both Docs are parsed, and the reference has the compression.
+
+    Args:
+        path: A file or a folder.
+        parser: The folder or the package of the pipeline that tokenizes, tags and parses.
+        encoding: The file's encoding, if it is not Unicode.
+        skip_faulty: Leave out the lines that would otherwise stop training.
+    """
+
+    def __init__(
+        self,
+        path: str | Path | None,
+        parser: str | Path | None,
+        *,
+        encoding: str | None = None,
+        skip_faulty: bool = False,
+    ) -> None:
+        self.path = path
+        self.parser = parser
+        self.encoding = encoding
+        self.skip_faulty = skip_faulty
+        self._docs: list[tuple[Doc, Doc]] = []
+
+    def __call__(self, nlp: Language) -> Iterator[Example]:
+        if self.path is None:
+            raise InputError("the corpus has no path: set --paths.train and --paths.dev")
+        if not self._docs:
+            pairs = read_pairs(self.path, encoding=self.encoding, skip_faulty=self.skip_faulty)
+            self._docs = self._parse(_load_parser(self.parser), pairs)
+        return (Example(given.copy(), reference) for given, reference in self._docs)
+
+    def _parse(self, parser: Language, pairs: list[Pair]) -> list[tuple[Doc, Doc]]:
+        docs, skipped = [], []
+        parsed = parser.pipe(sentence_doc(parser, pair.text) for pair in pairs)
+        for pair, doc in zip(pairs, parsed, strict=True):
+            if (kept := align(doc, pair.compression)) is None:
+                skipped.append(pair)
+                continue
+            reference = doc.copy()
+            set_token_values(reference, KEPT, kept)
+            docs.append((doc, reference))
+        if not docs:
+            raise InputError(f"{self.path}: no compression is its text with some words deleted")
+        if skipped:
+            warnings.warn(
+                f"{self.path}: skipped {len(skipped)} of {len(pairs)} pairs, whose compression is "
+                f"not just a deletion. The first is {skipped[0].source}, line {skipped[0].line}.",
+                DataWarning,
+                stacklevel=2,
+            )
+        return docs
+
+
+class ParserInFront:
+    """Gives the loop a pipeline to save: all of another one, then the compressors in training."""
+
+    def __init__(self, parser: str | Path | None) -> None:
+        self._source = parser
+        self._whole: Language | None = None
+
+    def __call__(self, nlp: Language) -> Language:
+        whole = self._whole = self._whole or _load_parser(self._source)
+        settings = nlp.config.interpolate()["components"]
+        for name, pipe in compressors(nlp):
+            if name not in whole.component_names:
+                own = dict(settings[name])
+                whole.add_pipe(own.pop("factory"), name, config=own)
+            whole.get_pipe(name).from_bytes(pipe.to_bytes())  # type: ignore[attr-defined]
+        whole.meta.setdefault("performance", {}).update(nlp.meta.get("performance", {}))
+        return whole
+
+
+def _load_parser(source: str | Path | None) -> Language:
+    """The pipeline, without any compressor that it has already."""
+    if not source:
+        raise InputError(MISSING_PARSER)
+    nlp = spacy.load(source)
+    for name, pipe in list(nlp.components):
+        if isinstance(pipe, MSTCompressor):
+            nlp.remove_pipe(name)
+    return nlp

@@ -1,0 +1,53 @@
+"""The compressor's settings. docs/compression.md says what each one does."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from spacy_mst.errors import InputError
+from spacy_mst.learning.weights import MAX_BITS, MIN_BITS
+
+_RANGES = {
+    "table_bits": (MIN_BITS, MAX_BITS),
+    "drop_cost": (0.01, 100),
+    "max_step": (1e-6, 1000),
+    "seed": (0, 2**32),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """What training reads. The factory in `components/registry` holds the defaults."""
+
+    templates: str | Sequence[str]
+    tree_features: bool
+    table_bits: int
+    drop_cost: float
+    max_step: float
+    seed: int
+
+    def __post_init__(self) -> None:
+        for name, (least, most) in _RANGES.items():
+            if not least <= (value := getattr(self, name)) <= most:
+                raise InputError(f"the setting {name} must be from {least} to {most}, not {value}")
+
+
+@dataclass(frozen=True)
+class Length:
+    """How much of a sentence to keep. Where both are None, the model decides."""
+
+    rate: float | None = None
+    max_words: int | None = None
+
+    def __post_init__(self) -> None:
+        rate, max_words = self.rate, self.max_words
+        if rate is not None and not (isinstance(rate, Real) and 0 < rate <= 1):
+            raise InputError(
+                f"the rate is the share of words to keep: above 0 and at most 1, not {rate!r}"
+            )
+        if max_words is not None and not (isinstance(max_words, Integral) and max_words >= 1):
+            raise InputError(f"the most words to keep must be 1 or more, not {max_words!r}")
+
+    def most_words(self, n_words: int) -> int:
+        most = n_words if self.rate is None else max(int(self.rate * n_words + 0.5), 1)
+        return most if self.max_words is None else min(most, self.max_words)
