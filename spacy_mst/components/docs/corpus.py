@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 
 from spacy import attrs
@@ -12,10 +13,17 @@ from spacy.vocab import Vocab
 
 from spacy_mst.components.docs.conllu import in_groups
 from spacy_mst.components.docs.tags import TAG_ATTRIBUTES
-from spacy_mst.components.docs.to_doc import multiword_ranges, sentences_to_doc, with_starts
+from spacy_mst.components.docs.to_doc import (
+    multiword_ranges,
+    sentences_to_doc,
+    tree_arrays,
+    with_starts,
+)
 from spacy_mst.components.docs.token_data import WORD, set_token_value, token_values
+from spacy_mst.components.docs.trees import write_trees
 from spacy_mst.errors import InputError
 from spacy_mst.treebank.checks import read_treebank
+from spacy_mst.treebank.reader import read_sentences
 from spacy_mst.treebank.sentence import DEPS, FORM, Sentence
 
 # Keys in a reference's `user_data`. Indices count the Doc's tokens.
@@ -34,7 +42,8 @@ class ConlluCorpus:
         encoding: The file's encoding, if it is not Unicode.
         skip_faulty: Leave out the sentences that would otherwise stop training.
         sentences_per_doc: How many sentences share a Doc. Docs in `.spacy` files stay as they are.
-        enhanced: Record the DEPS column on the references.
+        enhanced: Record the DEPS column on the references. A parser's `several_heads` implies it.
+        guide: A file with another parser's trees for the same sentences, to give the pipeline.
     """
 
     def __init__(
@@ -47,6 +56,7 @@ class ConlluCorpus:
         skip_faulty: bool = False,
         sentences_per_doc: int = 20,
         enhanced: bool = False,
+        guide: str | Path | None = None,
     ) -> None:
         self.path = path
         self.tags = tags
@@ -55,15 +65,20 @@ class ConlluCorpus:
         self.skip_faulty = skip_faulty
         self.sentences_per_doc = sentences_per_doc
         self.enhanced = enhanced
+        self.guide = guide
         self._vocab: Vocab | None = None
         self._pairs: list[tuple[Doc, Doc]] = []
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
         if self.path is None:
             raise InputError("the corpus has no path: set --paths.train and --paths.dev")
+        if not self.enhanced and any(getattr(p, "several_heads", False) for _, p in nlp.components):
+            self.enhanced, self._vocab = True, None
         if nlp.vocab is not self._vocab:
             references = self._references(Path(self.path), nlp.vocab)
             self._pairs = [(self._given(reference), reference) for reference in references]
+            if self.guide is not None:
+                self._add_guide(Path(self.guide))
             self._vocab = nlp.vocab
         return (Example(given.copy(), reference) for given, reference in self._pairs)
 
@@ -99,6 +114,33 @@ class ConlluCorpus:
         for index, word in token_values(reference, WORD).items():
             set_token_value(doc, index, WORD, word)
         return doc
+
+    def _add_guide(self, path: Path) -> None:
+        """Write the guide's trees on the given Docs."""
+        guides = read_sentences(path)
+        for given, reference in self._pairs:
+            forms, starts = (
+                [token.text for token in reference],
+                reference.to_array(attrs.SENT_START) == 1,
+            )
+            starts[0] = True
+            bounds = pairwise([*starts.nonzero()[0].tolist(), len(forms)])
+            found = [self._next_guide(guides, forms[start:end]) for start, end in bounds]
+            heads, labels, _ = tree_arrays(given.vocab, found)
+            write_trees(given, heads, labels, starts)
+
+    def _next_guide(self, guides: Iterator[Sentence], forms: list[str]) -> Sentence:
+        wanted = f"the sentence of {self.path} that starts {' '.join(forms[:6])!r}"
+        for sentence in guides:
+            if sentence.column(FORM) == forms:
+                return sentence
+            # With `skip_faulty`, the guide has sentences that the corpus has not.
+            if not self.skip_faulty:
+                raise InputError(
+                    f"{sentence.source}, sentence at line {sentence.line}: expected {wanted}. "
+                    "A guide must have the same words and sentences, in the same order."
+                )
+        raise InputError(f"{self.guide}: the guide ends before {wanted}")
 
 
 def _read_doc_bin(path: Path, vocab: Vocab) -> list[Doc]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from spacy.tokens import Doc
 from spacy.training import Example
 
 from spacy_mst.components.docs.encoding import DocBatch
@@ -22,6 +23,14 @@ def spread_sample(examples: Sequence[Example]) -> Sequence[Example]:
     return examples[:: max(1, sum(len(example.reference) for example in examples) // _ENOUGH_WORDS)]
 
 
+def with_gold_tags(state: ParserState, example: Example) -> Doc:
+    """The reference's words, sentences and tags, with any guide of the predicted Doc."""
+    doc = without_trees(example.reference)
+    if state.guides:
+        state.guides.keep(doc, state.guides.for_reference(example))
+    return doc
+
+
 def calibrate(state: ParserState, settings: Settings, examples: Sequence[Example]) -> None:
     """Fit one set of coefficients for given tags, and one for those that `mst_tagger` predicts.
 
@@ -35,7 +44,7 @@ def calibrate(state: ParserState, settings: Settings, examples: Sequence[Example
         if usable and predicted.user_data.get(PREDICTED_TAGS_KEY):
             tagged.append(example)
             usable = False
-        given.append(example if usable else Example(without_trees(reference), reference))
+        given.append(example if usable else Example(with_gold_tags(state, example), reference))
     for number, group in enumerate((given, tagged)):
         gold = read_gold([example.reference for example in group])
         known = gold.heads >= 0

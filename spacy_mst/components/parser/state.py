@@ -10,11 +10,14 @@ import numpy as np
 from spacy_mst.components.docs.layout import Layout
 from spacy_mst.components.docs.trees import DEFAULT_ROOT_LABEL
 from spacy_mst.components.parser.columns import ColumnWatch
+from spacy_mst.components.parser.guides import Guide, GuideReader
+from spacy_mst.features.arc_values import GUIDE_HEAD
 from spacy_mst.features.words import Words
+from spacy_mst.models.graphs.model import GraphModel
 from spacy_mst.models.parser.confidence import N_CLUES, UNCALIBRATED
 from spacy_mst.models.parser.labeller import NO_LABEL
 from spacy_mst.models.parser.model import ParserModel
-from spacy_mst.models.parser.sections import LEMMA
+from spacy_mst.models.parser.sections import GUIDE_LABEL, LEMMA
 
 
 @dataclass
@@ -25,6 +28,8 @@ class ParserState:
         root_labels: How often the treebank gave each label to a sentence's root.
         calibration: float, (2, N_CLUES). The coefficients of confidence where tags were given,
             and where `mst_tagger` predicted them.
+        graphs: The model of the setting `several_heads`, if it was on in training.
+        guides: Given by the pipe if its setting `guide` is on. It is not saved.
     """
 
     model: ParserModel
@@ -32,6 +37,8 @@ class ParserState:
     root_labels: Counter[str] = field(default_factory=Counter)
     columns: ColumnWatch = field(default_factory=ColumnWatch)
     calibration: np.ndarray = field(default_factory=lambda: np.array([UNCALIBRATED] * 2))
+    graphs: GraphModel | None = None
+    guides: GuideReader | None = None
 
     @property
     def is_trained(self) -> bool:
@@ -42,11 +49,21 @@ class ParserState:
         return LEMMA in self.model.tables.attributes
 
     @property
+    def reads_guide(self) -> bool:
+        return not {GUIDE_HEAD, GUIDE_LABEL}.isdisjoint(self.model.tables.attributes)
+
+    @property
     def root_label(self) -> str:
         return max(self.root_labels, key=self.root_labels.__getitem__, default=DEFAULT_ROOT_LABEL)
 
-    def encode(self, layout: Layout) -> Words:
-        return layout.batch.encode(self.model.tables.attributes, layout.lengths)
+    def encode(self, layout: Layout, guides: Sequence[Guide] | None = None) -> Words:
+        """Docs that carry gold trees must come with their `guides`, or those trees would guide."""
+        names = self.model.tables.attributes
+        if self.guides is None:
+            return layout.batch.encode(names, layout.lengths)
+        if guides is None:
+            guides = [self.guides.require(doc) for doc in layout.batch.docs]
+        return self.guides.encode(layout, names, guides)
 
     def number_labels(self, names: Sequence[str]) -> np.ndarray:
         """int32, with NO_LABEL for a name that the model lacks."""
@@ -60,6 +77,7 @@ class ParserState:
             "root_labels": dict(sorted(self.root_labels.items())),
             "columns": dict(sorted(self.columns.counts.items())),
             "calibration": self.calibration.tolist(),
+            "graphs": self.graphs.to_dict() if self.graphs else None,
         }
 
     @classmethod
@@ -69,4 +87,5 @@ class ParserState:
             raise ValueError("the labels do not match the weights")
         calibration = np.array(saved["calibration"], float).reshape(2, N_CLUES)
         root_labels = Counter({str(name): int(n) for name, n in saved["root_labels"].items()})
-        return cls(model, labels, root_labels, ColumnWatch(saved["columns"]), calibration)
+        graphs = GraphModel.from_dict(saved["graphs"]) if saved.get("graphs") else None
+        return cls(model, labels, root_labels, ColumnWatch(saved["columns"]), calibration, graphs)

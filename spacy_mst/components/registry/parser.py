@@ -17,6 +17,8 @@ from spacy.language import Language
         "max_changes": 20,
         "max_length": 250,
         "confidence": False,
+        "guide": False,
+        "several_heads": False,
         "templates": "parser",
         "lemmas": False,
         "labelling": "two-stage",
@@ -47,6 +49,8 @@ def make_parser(
     max_changes: int,
     max_length: int,
     confidence: bool,
+    guide: bool,
+    several_heads: bool,
     templates: str | list[str],
     lemmas: bool,
     labelling: str,
@@ -78,4 +82,12 @@ def make_parser(
         dropout=dropout,
         seed=seed,
     )
-    return MSTParser(nlp.vocab, name, settings=settings, confidence=confidence, scorer=scorer)
+    return MSTParser(
+        nlp.vocab,
+        name,
+        settings=settings,
+        confidence=confidence,
+        guide=guide,
+        several_heads=several_heads,
+        scorer=scorer,
+    )
