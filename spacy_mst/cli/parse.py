@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, nullcontext
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -86,8 +87,11 @@ def parse(
         targets = _unfinished(plan_targets(paths, Path(output), is_text=bool(is_text)))
         inputs = list(targets)
     else:
-        inputs = [file for path in paths for file in input_files(path, prefer_text=bool(is_text))]
-        for file in set(inputs) - {Path(STANDARD_STREAM)}:
+        find = partial(
+            input_files, prefer_text=bool(is_text), without=Path(output) if output else None
+        )
+        inputs = [file for path in paths for file in find(path)]
+        for file in filter(Path(STANDARD_STREAM).__ne__, inputs):
             file.stat()  # A mistyped name should not wait for the files before it.
 
     # Starting up makes millions of objects that all stay, so collecting would only cost time.

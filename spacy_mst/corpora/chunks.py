@@ -18,7 +18,7 @@ from spacy_mst.treebank.reader import is_blank, required_layout
 # In characters. Each is about 10,000 words: enough to hide a chunk's overhead.
 TREEBANK_CHUNK = 500_000
 TEXT_CHUNK = 50_000
-# Text with no line end or sentence end is cut between words only once it is this long.
+# Text with no line end and no sentence end is cut between words only once it is this long.
 LONGEST_RUN = 1_000_000
 
 BLANK_LINE = re.compile(r"\n[^\S\n]*\n")
@@ -133,7 +133,7 @@ def _best_cut(text: str, start: int) -> int:
                 if pattern in (BLANK_LINE, _LINE_END):
                     return match.end()
                 return next(filter(_is_sentence_end, chain([match], matches)), match).end()
-    space = _SPACE.search(text, first)
+    space = _SPACE.search(text, last)
     return space.end() if space else len(text)
 
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import takewhile
-from typing import Any
+from typing import Any, cast
 
 from spacy.language import Language
 from spacy.tokens import Doc
@@ -17,6 +17,7 @@ from spacy.util import load_config_from_str, load_model_from_config
 from spacy_mst.components.docs.conllu import in_groups
 from spacy_mst.components.docs.from_doc import doc_to_sentences, update_sentences
 from spacy_mst.components.docs.to_doc import sentences_to_doc
+from spacy_mst.components.parser.pipe import MSTParser
 from spacy_mst.corpora.chunks import BLANK_LINE, Chunk
 from spacy_mst.corpora.given_arcs import fix_given_arcs, restore_given_arcs
 from spacy_mst.corpora.loading import parser_names
@@ -69,8 +70,8 @@ class ChunkParser:
             if nlp.get_pipe_meta(name).factory == "mst_compressor":
                 nlp.disable_pipe(name)
         names = parser_names(nlp)
-        first: Any = nlp.get_pipe(names[0])
-        self._parser: Any = nlp.get_pipe(names[-1])
+        first = cast(MSTParser, nlp.get_pipe(names[0]))
+        self._parser = cast(MSTParser, nlp.get_pipe(names[-1]))
         self._parser.confidence |= options.confidence
         self._before_parser = list(takewhile(names[-1].__ne__, nlp.pipe_names))
         earlier = [
@@ -144,22 +145,23 @@ class ChunkParser:
     def _treebank_units(self, chunk: Chunk) -> list[_Unit]:
         assert chunk.layout
         lines = chunk.text.split("\n")
-        sentences = list(
-            parse_lines(lines, chunk.layout, source=chunk.source, first_line=chunk.line)
-        )
-        if self._needs_tags and chunk.line == 1 and sentences and not _has_tags(sentences):
-            raise _no_tags(chunk, "this input")
+        sentences = parse_lines(lines, chunk.layout, source=chunk.source, first_line=chunk.line)
+        # A file is judged by its start. If tags go missing later, the parser warns of it.
+        lacks_tags = self._needs_tags and chunk.line == 1
         units: list[_Unit] = []
         for group in in_groups(sentences, _SENTENCES_PER_DOC):
+            lacks_tags = lacks_tags and not _has_tags(group)
             doc = sentences_to_doc(self._nlp.vocab, group, trees=self._needs_trees)
             if self._options.keep_heads:
                 fix_given_arcs(doc, group, self._root_label)
             units.append((doc, partial(self._updated, group)))
+        if units and lacks_tags:
+            raise _no_tags(chunk, "this input")
         return units
 
     @property
     def _root_label(self) -> str:
-        return str(self._parser._trained_state().root_label)
+        return self._parser._trained_state().root_label
 
     def _updated(self, given: list[Sentence], doc: Doc) -> list[Sentence]:
         is_needed_again = self._options.keep_heads or self._options.k_best

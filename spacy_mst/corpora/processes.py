@@ -17,6 +17,7 @@ from typing import Any
 from spacy_mst.corpora.chunks import Chunk
 from spacy_mst.corpora.parsing import ChunkParser, Parsed
 from spacy_mst.corpora.workers import WorkerError, Workers
+from spacy_mst.errors import ModelError
 
 # A forked worker starts at once and shares the weights, but only Linux forks safely.
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
@@ -57,7 +58,7 @@ def _ask(idle: SimpleQueue[Connection], chunk: Chunk) -> Parsed:
     connection = idle.get()
     try:
         connection.send(chunk)
-        parsed: Parsed = connection.recv()
+        answer: Parsed | ModelError = connection.recv()
     except (EOFError, OSError):
         raise WorkerError(
             f"a worker process died while parsing {chunk.source} from line {chunk.line}. "
@@ -65,7 +66,9 @@ def _ask(idle: SimpleQueue[Connection], chunk: Chunk) -> Parsed:
         ) from None
     finally:
         idle.put(connection)
-    return parsed
+    if isinstance(answer, ModelError):
+        raise answer
+    return answer
 
 
 def _serve(parser: ChunkParser, connection: Connection, inherited: list[Connection]) -> None:
@@ -74,6 +77,9 @@ def _serve(parser: ChunkParser, connection: Connection, inherited: list[Connecti
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     for parent_end in inherited:
         parent_end.close()
-    with suppress(EOFError, ConnectionError):
+    with suppress(EOFError, OSError):
         while True:
-            connection.send(parser(connection.recv()))
+            try:
+                connection.send(parser(connection.recv()))
+            except ModelError as error:
+                connection.send(error)

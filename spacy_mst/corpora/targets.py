@@ -13,11 +13,13 @@ _REPLACED_SUFFIXES = (*TREEBANK_SUFFIXES, ".txt", ".text")
 
 def is_folder(output: str, paths: Sequence[Path]) -> bool:
     """Whether the user means a folder: one that exists, `name/`, or a bare name for many files."""
+    if output == STANDARD_STREAM:
+        return False
     path = Path(output)
-    if output == STANDARD_STREAM or (path.exists() and not output.endswith(("/", os.sep))):
-        return output != STANDARD_STREAM and path.is_dir()
+    if output.endswith(("/", os.sep)) or path.is_dir():
+        return True
     is_many = len(paths) > 1 or any(map(Path.is_dir, paths))
-    return output.endswith(("/", os.sep)) or (is_many and not path.suffix)
+    return is_many and not path.suffix and not path.exists()
 
 
 def plan_targets(paths: Sequence[Path], folder: Path, *, is_text: bool) -> dict[Path, Path]:

@@ -50,7 +50,7 @@ def input_files(
 
     Args:
         prefer_text: Take the files without a treebank's suffix instead, if there are any.
-        without: A subfolder to leave out.
+        without: A file or subfolder to leave out: the output.
     """
     folder = Path(path)
     if os.fspath(path) == STANDARD_STREAM or not folder.is_dir():
@@ -64,7 +64,7 @@ def input_files(
         if not any(part.startswith(".") for part in file.relative_to(folder).parts)
         and not _DOCUMENTATION.match(file.name)
         and not file.is_dir()
-        and left_out not in file.parents
+        and left_out not in (file, *file.parents)
     ]
     if not files:
         raise InputError(f"{folder}: the folder has no data files")

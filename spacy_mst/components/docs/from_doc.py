@@ -1,7 +1,8 @@
 """A Doc's annotation as CoNLL-U columns: into the sentences it came from, or into new ones."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import pairwise
+from itertools import chain, compress, pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -62,6 +63,13 @@ def update_sentences(doc: Doc, sentences: Sequence[Sentence]) -> None:
             f"the pipeline turned {len(words)} words into {len(doc)} tokens; "
             "disable the components that merge or split tokens"
         )
+    if any(EMPTY in map(itemgetter(column), words) for column in (UPOS, XPOS)):
+        _fill_tags(doc, words)
+    update_trees(doc, sentences)
+    update_extensions(doc, sentences)
+
+
+def _fill_tags(doc: Doc, words: list[list[str]]) -> None:
     for word, (upos, xpos, feats) in zip(words, read_tags(doc), strict=True):
         if word[UPOS] == EMPTY:
             if word[XPOS] == word[FEATS] == EMPTY:
@@ -69,27 +77,27 @@ def update_sentences(doc: Doc, sentences: Sequence[Sentence]) -> None:
             word[UPOS] = upos
         if word[XPOS] == EMPTY:
             word[XPOS] = xpos
-    update_trees(doc, sentences)
-    update_extensions(doc, sentences)
 
 
 def update_trees(doc: Doc, sentences: Sequence[Sentence]) -> None:
     """Copy HEAD and DEPREL, leaving them as they are for a word whose head the Doc lacks."""
     heads, labels = _arcs(doc)
-    for start, sentence in with_starts(sentences):
-        end = start + len(sentence.words)
-        for word, head, label in zip(
-            sentence.words, heads[start:end], labels[start:end], strict=True
-        ):
-            if start <= head < end:
-                word[HEAD], word[DEPREL] = str(head - start + 1), label
-            elif head == _TOP:
-                word[HEAD], word[DEPREL] = "0", label
-            elif head != _UNKNOWN:
-                raise InputError(
-                    f"{sentence.source}, sentence at line {sentence.line}: the pipeline attached "
-                    f"{word[FORM]!r} to another sentence; disable whatever moves the boundaries"
-                )
+    lengths = np.array([len(sentence.words) for sentence in sentences], np.int64)
+    ends = np.cumsum(lengths)
+    numbers = np.where(heads >= 0, heads - np.repeat(ends - lengths, lengths) + 1, 0)
+    strays = (heads >= 0) & ((numbers < 1) | (numbers > np.repeat(lengths, lengths)))
+    for index in np.flatnonzero(strays).tolist():
+        sentence = sentences[ends.searchsorted(index, "right")]
+        raise InputError(
+            f"{sentence.source}, sentence at line {sentence.line}: the pipeline attached "
+            f"{doc[index].text!r} to another sentence; disable whatever moves the boundaries"
+        )
+    cells = np.array(list(map(str, range(lengths.max(initial=0) + 1))), object)[numbers]
+    words = chain.from_iterable(sentence.words for sentence in sentences)
+    arcs = zip(words, cells.tolist(), labels.tolist(), strict=True)
+    for word, head, label in compress(arcs, (heads != _UNKNOWN).tolist()):
+        word[HEAD] = head
+        word[DEPREL] = label
 
 
 def update_extensions(doc: Doc, sentences: Sequence[Sentence]) -> None:
@@ -106,20 +114,17 @@ def update_extensions(doc: Doc, sentences: Sequence[Sentence]) -> None:
                 word[DEPS] = _deps(index, graph[index], numbers)
 
 
-def _arcs(doc: Doc) -> tuple[list[int], list[str]]:
-    """Each token's head (an index in the Doc, _TOP or _UNKNOWN) and its label in CoNLL."""
+def _arcs(doc: Doc) -> tuple[np.ndarray, np.ndarray]:
+    """Each token's head (an index in the Doc, _TOP or _UNKNOWN), and its label in CoNLL."""
     offsets, label_ids = doc.to_array([attrs.HEAD, attrs.DEP]).T
-    ids = label_ids.tolist()
-    names = {key: doc.vocab.strings[key] or EMPTY for key in set(ids)}
-    labels = [names[key] for key in ids]
-    heads = (offsets.astype(np.int64) + np.arange(len(doc))).tolist()
-    root_label = doc.user_data.get(ROOT_LABEL_KEY, DEFAULT_ROOT_LABEL)
-    for index in np.flatnonzero(offsets == 0).tolist():
-        heads[index], labels[index] = (_TOP, root_label) if ids[index] else (_UNKNOWN, EMPTY)
-    for key, name in names.items():
-        if name.startswith(FURTHER_ROOT):
-            for index in np.flatnonzero(label_ids == np.uint64(key)).tolist():
-                heads[index], labels[index] = _TOP, name.removeprefix(FURTHER_ROOT)
+    distinct, choices = np.unique(label_ids, return_inverse=True)
+    names = [doc.vocab.strings[key] or EMPTY for key in distinct.tolist()]
+    labels = np.array([name.removeprefix(FURTHER_ROOT) for name in names], object)[choices]
+    is_further_root = np.array([name.startswith(FURTHER_ROOT) for name in names], bool)[choices]
+    is_root = (offsets == 0) & (label_ids != 0)
+    labels[is_root & ~is_further_root] = doc.user_data.get(ROOT_LABEL_KEY, DEFAULT_ROOT_LABEL)
+    heads = np.where(offsets == 0, _UNKNOWN, offsets.astype(np.int64) + np.arange(len(doc)))
+    heads[is_root | is_further_root] = _TOP
     return heads, labels
 
 
@@ -168,7 +173,7 @@ class _Tokens:
             for space, following in zip(spaces, [*self.forms[1:], ""], strict=False)
         ]
         self.tags = read_tags(doc)
-        self.heads, self.labels = _arcs(doc)
+        self.heads, self.labels = (column.tolist() for column in _arcs(doc))
         self.root_label = doc.user_data.get(ROOT_LABEL_KEY, DEFAULT_ROOT_LABEL)
         self.full_words = token_values(doc, WORD)
         self.slices = token_values(doc, SLICES)

@@ -7,8 +7,10 @@ The caches hold strings and their hashes, which are the same in every vocabulary
 that a vocabulary still has a string, since a memory zone may have dropped it.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import count
 from urllib.parse import quote, unquote
 
 import numpy as np
@@ -79,8 +81,8 @@ def tag_ids(vocab: Vocab, tags: Iterable[Tags]) -> np.ndarray:
     Returns:
         uint64, (words, 3). The strings are added to the vocabulary.
     """
-    distinct: dict[Tags, int] = {}
-    rows = [distinct.setdefault(columns, len(distinct)) for columns in tags]
+    distinct: dict[Tags, int] = defaultdict(count().__next__)
+    rows = np.fromiter(map(distinct.__getitem__, tags), np.intp)
     add = vocab.strings.add
     ids: list[int] = []
     for columns in distinct:

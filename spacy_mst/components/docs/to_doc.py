@@ -60,10 +60,11 @@ def sentences_to_doc(
     if not words:
         return doc
     if tags:
-        add = vocab.strings.add
+        lemmas = [word[LEMMA] for word in words]
+        ids = {lemma: vocab.strings.add(lemma) for lemma in dict.fromkeys(lemmas)} | {EMPTY: 0}
         columns = np.empty((4, len(words)), dtype=np.uint64)
         columns[:3] = tag_ids(vocab, map(_tag_columns, words)).T
-        columns[3] = [0 if word[LEMMA] == EMPTY else add(word[LEMMA]) for word in words]
+        columns[3] = np.fromiter(map(ids.__getitem__, lemmas), np.uint64)
         doc.from_array([*TAG_ATTRIBUTES, LEMMA_ATTRIBUTE], columns.T)  # type: ignore[arg-type]
     starts = np.zeros(len(words), dtype=bool)
     starts[[start for start, sentence in with_starts(sentences) if sentence.words]] = True

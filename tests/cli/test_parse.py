@@ -1,0 +1,74 @@
+import gzip
+import json
+import os
+import shutil
+import sys
+
+import pytest
+from typer.testing import CliRunner
+
+from spacy_mst.cli.app import app
+from spacy_mst.corpora.chunks import TREEBANK_CHUNK
+from spacy_mst.errors import InputError
+
+
+def test_a_treebank_is_parsed_in_place(run, parser_model, sample, tmp_path):
+    file = shutil.copy(sample["test"], tmp_path)
+    result = run("parse", parser_model, file, "--output", file, "--confidence")
+    assert result.stdout == ""
+    assert "HeadProb=" in (tmp_path / sample["test"].name).read_text(encoding="utf-8")
+    assert json.loads(run("evaluate", sample["test"], file, "--json").stdout)["LAS"] > 80
+
+
+def test_text_from_standard_input(run, pipeline_model):
+    lines = run("parse", pipeline_model, "--k-best", 2, stdin="The dog barks.").stdout.split("\n")
+    assert lines[:3] == ["# sent_id = 1", "# text = The dog barks.", "# rank = 1"]
+    assert [line.split("\t")[1] for line in lines[4:8]] == ["The", "dog", "barks", "."]
+
+
+def test_a_missing_column_is_named_once_by_all_workers(run, parser_model):
+    padding = "# " + "x" * TREEBANK_CHUNK + "\n"
+    words = "".join(f"{n}\tdogs\t_\tNOUN\tNNS\t_\t_\t_\t_\t_\n" for n in range(1, 40))
+    result = run("parse", parser_model, "--n-process", 2, stdin=f"{padding}{words}\n" * 6)
+    assert result.stderr.count("warning:") == result.stderr.count("FEATS") == 1
+
+
+def test_a_folder_run_goes_on_after_a_bad_file_and_resumes(run, parser_model, sample, tmp_path):
+    folder, output = tmp_path / "in", tmp_path / "out"
+    folder.mkdir()
+    good = sample["dev"].read_bytes()
+    (folder / "a.conllu").write_bytes(good)
+    (folder / "b.conllu").write_bytes(good + b"1\tbroken\n")
+    (folder / "c.conllu.gz").write_bytes(gzip.compress(good))
+    (folder / "d.conllu").touch()
+    command = ["parse", parser_model, folder, "--output", output, "--n-process", 2]
+
+    errors = run(*command, tmp_path / "absent.txt", fails=True).stderr
+    assert "b.conllu, line" in errors and "absent.txt: No such" in errors and "2 of 5" in errors
+    assert sorted(file.name for file in output.iterdir()) == ["a.conllu", "c.conllu.gz", "d.conllu"]
+    parsed = (output / "a.conllu").read_bytes()
+    assert gzip.decompress((output / "c.conllu.gz").read_bytes()) == parsed
+
+    (output / "a.conllu").write_text("untouched")
+    for name in ("b.conllu", "d.conllu"):
+        (folder / name).write_bytes(good)
+    os.utime(output / "d.conllu", (0, 0))
+    assert "skipping 2 of 4" in run(*command).stderr
+    assert (output / "a.conllu").read_text() == "untouched"
+    assert (output / "b.conllu").read_bytes() == (output / "d.conllu").read_bytes() == parsed
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--scheduler", "cluster", "--n-process", "2"], "not both"),
+        (["--scheduler", ""], "needs an address"),
+        (["--scheduler", "cluster"], "spacy-mst[dask]"),
+        (["--encoding", "klingon"], "is unknown"),
+    ],
+)
+def test_settings_are_refused_before_any_work(arguments, message, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    error = CliRunner().invoke(app, ["parse", "model", *arguments]).exception
+    assert isinstance(error, InputError)
+    assert message in str(error)
