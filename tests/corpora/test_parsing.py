@@ -2,6 +2,8 @@ import pickle
 import random
 
 import pytest
+import spacy
+from spacy.training import Example
 
 from spacy_mst import read_conllu, write_conllu
 from spacy_mst.corpora import parsing
@@ -164,3 +166,15 @@ def test_a_parser_without_a_tagger_refuses_untagged_input(parser_model, gold):
     assert "no tagger" in parser(Chunk(without(gold, UPOS, XPOS, FEATS), Layout(), "in", 1)).error
     [warning] = parser(Chunk(without(gold, FEATS), Layout(), "in", 1)).warnings
     assert "FEATS" in warning
+
+
+def test_a_guided_parser_gets_the_trees_of_its_input(sample, gold):
+    nlp = spacy.blank("xx")
+    nlp.add_pipe("mst_parser", config={"guide": True, "table_bits": 16})
+    examples = [Example(doc.copy(), doc) for doc in read_conllu(sample["dev"], nlp.vocab)]
+    nlp.initialize(lambda: examples)
+    nlp.update(examples)
+    parser = ChunkParser(nlp, Options(k_best=2))
+    assert parser(Chunk(gold, Layout(), "in", 1)).words == sum(len(s.words) for s in read(gold))
+    assert "no tree" in parser(Chunk(without(gold, HEAD, DEPREL), Layout(), "in", 1)).error
+    assert "no trees" in parser(Chunk("Dogs bark.", None, "in", 1)).error
