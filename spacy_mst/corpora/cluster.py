@@ -29,7 +29,8 @@ _CHUNKS_PER_WORKER = 4
 def dask_cluster(parser: ChunkParser, address: str) -> Iterator[Workers]:
     """The workers of a scheduler, each of which holds the model until the block ends."""
     # Dask logs a traceback for each failure that it also raises.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for logger in ("distributed", "distributed.client"):
+        logging.getLogger(logger).setLevel(logging.CRITICAL)
     warnings.filterwarnings("ignore", "Sending large graph")
     try:
         client = Client(address, timeout=CONNECTION_SECONDS, set_as_default=False)

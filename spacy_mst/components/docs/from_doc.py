@@ -87,7 +87,7 @@ def update_trees(doc: Doc, sentences: Sequence[Sentence]) -> None:
     numbers = np.where(heads >= 0, heads - np.repeat(ends - lengths, lengths) + 1, 0)
     strays = (heads >= 0) & ((numbers < 1) | (numbers > np.repeat(lengths, lengths)))
     for index in np.flatnonzero(strays).tolist():
-        sentence = sentences[ends.searchsorted(index, "right")]
+        sentence = sentences[int(ends.searchsorted(index, "right"))]
         raise InputError(
             f"{sentence.source}, sentence at line {sentence.line}: the pipeline attached "
             f"{doc[index].text!r} to another sentence; disable whatever moves the boundaries"
