@@ -108,10 +108,6 @@ def attachment_score(graph: ArcGraph, scores: PartScores, tree: np.ndarray, arc:
         siblings = graph.arcs[outer].siblings
         score += scores.siblings[siblings + arc]
         score -= scores.siblings[siblings + (outer if inner == arc else inner)]
-    else:
-        score += scores.outermost[arc]
-        if inner != arc:
-            score -= scores.outermost[inner]
     for child in range(graph.sides[2 * record.dep], graph.sides[2 * record.dep + 2]):
         if tree[graph.arcs[child].dep] == child:
             score += scores.grandparents[graph.arcs[child].grandparents + record.slot]

@@ -1,8 +1,8 @@
 """The candidate arcs of a batch of sentences, and the scores of the parts that they can form.
 
-A tree's score is the sum over its arcs of five parts: the arc; the arc with its next inner sibling,
-or with none; the arc with its head's own arc; the arc as the outermost on its side, if it is; and
-the arc as one that crosses another, if it does. A tree is `chosen`, the arc that each word takes.
+A tree's score is the sum over its arcs of four parts: the arc; the arc with its next inner sibling,
+or with none; the arc with its head's own arc; and, if it crosses another, the arc as a crossing one.
+A tree is held as the arc that each word has chosen.
 
 Words are numbered within their sentence, with the root as 0. Arcs are numbered through the batch.
 """
@@ -49,10 +49,9 @@ class ArcGraph(NamedTuple):
 
 
 class PartScores(NamedTuple):
-    """float32. `arcs`, `outermost` and `crossing` are indexed by arc; for the others, see ARC."""
+    """float32. `arcs` and `crossing` are indexed by arc; for the others, see ARC."""
 
     arcs: np.ndarray
-    outermost: np.ndarray
     crossing: np.ndarray
     siblings: np.ndarray
     grandparents: np.ndarray
@@ -97,7 +96,7 @@ def build_graph(candidates: ArcMatrices, *, grandparents: bool) -> ArcGraph:
 
 def new_scores(graph: ArcGraph) -> PartScores:
     n_arcs, end = len(graph.arcs) - 1, graph.arcs[-1]
-    sizes = (n_arcs, n_arcs, n_arcs, end["siblings"], end["grandparents"])
+    sizes = (n_arcs, n_arcs, end["siblings"], end["grandparents"])
     return PartScores(*(np.zeros(size, np.float32) for size in sizes))
 
 

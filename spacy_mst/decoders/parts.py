@@ -9,12 +9,11 @@ from spacy_mst.decoders.graph import (
     ArcGraph,
     PartScores,
     inner_sibling,
-    outer_sibling,
     sentence_graph,
 )
 
-KINDS = ("arc", "sibling", "grandparent", "outermost", "crossing")
-ARC, SIBLING, GRANDPARENT, OUTERMOST, CROSSING = range(len(KINDS))
+KINDS = ("arc", "sibling", "grandparent", "crossing")
+ARC, SIBLING, GRANDPARENT, CROSSING = range(len(KINDS))
 
 
 def list_parts(graph: ArcGraph, sentence: int, tree: np.ndarray) -> np.ndarray:
@@ -36,7 +35,6 @@ def score_tree(graph: ArcGraph, scores: PartScores, sentence: int, tree: np.ndar
         scores.arcs[arcs[ARC]],
         scores.siblings[records["siblings"] + others[SIBLING]],
         scores.grandparents[records["grandparents"] + slots],
-        scores.outermost[arcs[OUTERMOST][arcs[OUTERMOST] != NO_ARC]],
         scores.crossing[arcs[CROSSING][arcs[CROSSING] != NO_ARC]],
     ]
     return float(np.concatenate(terms).sum(dtype=np.float64))
@@ -53,7 +51,5 @@ def _fill_parts(
         own[ARC, 0] = own[SIBLING, 0] = own[GRANDPARENT, 0] = arc
         own[SIBLING, 1] = inner_sibling(local, tree, arc)
         own[GRANDPARENT, 1] = tree[graph.arcs[arc].head]
-        if outer_sibling(local, tree, arc) == NO_ARC:
-            own[OUTERMOST, 0] = arc
         if crossings[word]:
             own[CROSSING, 0] = arc

@@ -94,15 +94,15 @@ def _fill_chart(graph: ArcGraph, scores: PartScores, single_root: bool, chart: C
                 if arc < graph.sides[2 * head + side + 1] and graph.arcs[arc].dep == end:
                     _fill_incomplete(graph, scores, single_root, chart, arc)
                     chart.reached[2 * head + side] += 1
-                _fill_complete(graph, scores, chart, 2 * head + side, end)
+                _fill_complete(graph, chart, 2 * head + side, end)
 
 
 @inline
-def _fill_complete(graph: ArcGraph, scores: PartScores, chart: Chart, side: int, end: int) -> None:
+def _fill_complete(graph: ArcGraph, chart: Chart, side: int, end: int) -> None:
     """complete[head, end] = max over arcs of incomplete[arc] + complete[dep, end]."""
     first_row, last_row = _row(graph, side >> 1, 0), _row(graph, (side >> 1) + 1, 0)
     for arc in range(graph.sides[side], chart.reached[side]):
-        rest = chart.complete[_below(graph, arc), end] + scores.outermost[arc]
+        rest = chart.complete[_below(graph, arc), end]
         if rest > _IMPOSSIBLE:
             items = chart.incomplete[graph.arcs[arc].grandparents :]
             for slot in range(last_row - first_row):
@@ -173,7 +173,7 @@ def _read_tree(
         n_pending -= 1
         item = chart.pending[n_pending]
         head, slot, end = item[0], item[1], item[2]
-        arc = _outermost_arc(graph, scores, chart, head, slot, end)
+        arc = _outermost_arc(graph, chart, head, slot, end)
         while arc != NO_ARC:
             dep, dep_slot = graph.arcs[arc].dep, graph.arcs[arc].slot
             tree[dep] = arc
@@ -199,14 +199,12 @@ def _push(chart: Chart, n_pending: int, head: int, slot: int, end: int) -> int:
 
 
 @inline
-def _outermost_arc(
-    graph: ArcGraph, scores: PartScores, chart: Chart, head: int, slot: int, end: int
-) -> int:
+def _outermost_arc(graph: ArcGraph, chart: Chart, head: int, slot: int, end: int) -> int:
     side = 2 * head + (end > head)
     best, best_arc = _IMPOSSIBLE, NO_ARC
     for arc in range(graph.sides[side], graph.sides[side + 1]):
         if abs(graph.arcs[arc].dep - head) <= abs(end - head):
-            rest = chart.complete[_below(graph, arc), end] + scores.outermost[arc]
+            rest = chart.complete[_below(graph, arc), end]
             score = chart.incomplete[graph.arcs[arc].grandparents + slot] + rest
             if score > best:
                 best, best_arc = score, arc

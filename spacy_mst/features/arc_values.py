@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from spacy_mst.compiling import inline, step
-from spacy_mst.features.lanes import lowest_bit
-from spacy_mst.features.tree_facts import FIRST_CHILD, PARENT, RIGHT_SIBLING
+from spacy_mst.instructions import lowest_bit
+from spacy_mst.features.tree_facts import FIRST_CHILD, RIGHT_SIBLING
 from spacy_mst.features.words import MORPHOLOGY_WIDTH, POS_COLUMN, is_word_attribute
 
 BETWEEN, COUNT_HEAD, COUNT_DEP, COUNT_TAG, AGREEMENT, FEATURE_PAIRS, DEP_FEATURES = range(7)
-HEAD_FEATURES, CHILDREN, SIBLINGS, PRUNER, SKETCH, GUIDE, SAME = range(7, 14)
-READS_TREE = (CHILDREN, SIBLINGS, SKETCH)
+HEAD_FEATURES, CHILDREN, SIBLINGS, GUIDE, SAME = range(7, 12)
+READS_TREE = (CHILDREN, SIBLINGS)
 READS_BETWEEN = (BETWEEN, COUNT_HEAD, COUNT_DEP, COUNT_TAG)
 
 # A column of `Words.attributes` that holds a position, not a hash.
@@ -28,8 +28,6 @@ _PLAIN = {
     "features.pairs": FEATURE_PAIRS,
     "features.dep": DEP_FEATURES,
     "features.head": HEAD_FEATURES,
-    "pruner": PRUNER,
-    "sketch": SKETCH,
 }
 _WITH_ATTRIBUTE = {"children": CHILDREN, "siblings": SIBLINGS, "same": SAME}
 _MAX_RELATIVES = 32
@@ -113,13 +111,12 @@ def write_tags_between(context: Context, head: int, dep: int, out: np.ndarray) -
 
 @inline
 def write_values(
-    context: Context, code: int, argument: int, head: int, dep: int, prior: int, out: np.ndarray
+    context: Context, code: int, argument: int, head: int, dep: int, out: np.ndarray
 ) -> int:
     """Write the arc's values of one kind to `out`, uint32, and return how many there are.
 
     Args:
         argument: An attribute's column or a tag's hash, for the kinds that name one.
-        prior: The pruner's probability of the arc, as a small class.
     """
     if code == BETWEEN:
         return write_tags_between(context, head, dep, out)
@@ -136,12 +133,8 @@ def write_values(
         return count
     if code in (CHILDREN, SIBLINGS):
         return _write_children(context, dep if code == CHILDREN else head, dep, argument, out)
-    if code == PRUNER:
-        out[0] = prior
-    elif code == SAME:
+    if code == SAME:
         out[0] = context.attributes[head, argument] == context.attributes[dep, argument]
-    elif code == SKETCH:
-        out[0] = _kinship(context.facts[:, PARENT], head, dep)
     elif code == GUIDE:
         out[0] = _kinship(context.attributes[:, argument], head, dep)
     else:

@@ -144,7 +144,7 @@ def write_plain(
 
 @inline
 def write_arc(
-    extractor: Extractor, context: Context, section: int, head: int, dep: int, salt: int, prior: int
+    extractor: Extractor, context: Context, section: int, head: int, dep: int, salt: int
 ) -> int:
     """Write all the features of a section whose roles are a head and a dependent."""
     table = extractor.table
@@ -153,7 +153,7 @@ def write_arc(
         join, out = table.joins[template], extractor.features[count:]
         key = extractor.keys[head, template] + salt
         key += extractor.keys[dep, len(table.joins) + template]
-        n_values = write_values(context, join.code, join.argument, head, dep, prior, out)
+        n_values = write_values(context, join.code, join.argument, head, dep, out)
         for i in range(n_values):
             out[i] = index_of(extractor, key + np.int64(out[i]) * join.multiplier)
         count += n_values

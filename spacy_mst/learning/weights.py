@@ -77,6 +77,17 @@ def sum_pairs(weights: np.ndarray, features: np.ndarray, count: int, variant: in
 
 
 @inline
+def sum_triples(weights: np.ndarray, features: np.ndarray, variants: tuple[int, int]) -> float:
+    """Like `sum_pairs`, with two variants."""
+    plain = first = second = np.float32(0)
+    for index in features:
+        plain += weights[index]
+        first += weights[np.uint32(index ^ variants[0])]
+        second += weights[np.uint32(index ^ variants[1])]
+    return plain + first + second  # type: ignore[return-value]
+
+
+@inline
 def add_rows(weights: np.ndarray, features: np.ndarray, count: int, scores: np.ndarray) -> None:
     """Add each feature's row of weights to `scores`, float32, (classes,)."""
     for i in range(count):

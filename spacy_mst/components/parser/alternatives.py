@@ -1,5 +1,6 @@
 """What `MSTParser.k_best` and `MSTParser.explain` return, and how each is put together."""
 
+import dataclasses
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -15,6 +16,8 @@ from spacy_mst.models.parser.constraints import constraint_bias
 from spacy_mst.models.parser.explanation import NOBODY, Contribution, compare_trees
 from spacy_mst.models.parser.model import ParserModel
 from spacy_mst.models.parser.settings import Settings
+
+_BREAKS_CONSTRAINTS = "a head to compare breaks the constraints that are set on the Doc"
 
 
 class Tree(NamedTuple):
@@ -111,32 +114,35 @@ class Explainer:
                 f"the sentence is parsed in pieces: it has over {settings.max_length} words (max_length)"
             )
         compared = [None if token is None else self._position_as_head(token) for token in pair]
-        word, words, base = self._word, self._request.words, self._request.biases.get(0, 0)
-        size = words.starts[1]
+        word, words, size = self._word, self._request.words, self._request.words.starts[1]
+        base = self._request.biases.get(0, np.zeros((size, size), np.float32))
 
         def with_head(head: int) -> np.ndarray:
             return base + constraint_bias(np.where(np.arange(size) == word, head, -1))
 
-        named = {head: with_head(head) for head in compared if head is not None}
+        named = [head for head in compared if head is not None]
+        plain_forest = model.forest(words, settings, self._request.biases.items())
+        plain = plain_forest.obey(0, base) if self._request.biases else plain_forest.search((0, 1))
+        plain_heads = plain_forest.heads(plain)
+        # Also look at the pruner's next heads, since a word that it is sure of has no rival.
+        wide = dataclasses.replace(settings, threshold=0.0)
+        biases = [base + constraint_bias(plain_heads), *map(with_head, named)]
         try:
-            forest = model.forest(
-                words,
-                settings,
-                [*self._request.biases.items(), *((0, bias) for bias in named.values())],
-            )
+            forest = model.forest(words, wide, [(0, bias) for bias in biases])
         except ValueError as error:
-            raise InputError("a head to compare breaks the constraints on the Doc") from error
+            raise InputError(_BREAKS_CONSTRAINTS) from error
         arcs = forest.graph.arcs[:-1]
         heads = arcs["head"][arcs["dep"] == word].tolist()
         trees = {head: forest.search_with(0, with_head(head)) for head in heads}
-        plain = forest.search_with(0, base) if self._request.biases else forest.search((0, 1))
-        assert plain is not None
+        plain = forest.tree_of(0, plain_heads)
         own = int(forest.heads(plain)[word])
         found = {head: tree for head, tree in (trees | {own: plain}).items() if tree is not None}
         scores = {head: forest.score_of(0, tree) for head, tree in found.items()}
-        ranked = sorted(scores, key=lambda head: (head != own, -scores[head]))
+        # A wider search can come upon a tree that beats the plain parse, which never saw it.
+        listed = [head for head in scores if head in named or scores[head] <= scores[own]]
+        ranked = sorted(listed, key=lambda head: (head != own, -scores[head]))
         if not set(named) <= set(found):
-            raise InputError("a head to compare breaks the constraints on the Doc")
+            raise InputError(_BREAKS_CONSTRAINTS)
         unnamed = (head for head in ranked if head not in named)
         head, rival = (next(unnamed, None) if head is None else head for head in compared)
         head = own if head is None else head

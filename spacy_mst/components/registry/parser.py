@@ -26,7 +26,7 @@ from spacy.language import Language
         "learner": "mira",
         "k_best": 1,
         "cost": 1.0,
-        "dropout": 0.0,
+        "word_dropout": 1.0,
         "seed": 0,
         "scorer": {"@scorers": "spacy.parser_scorer.v1"},
     },
@@ -58,7 +58,7 @@ def make_parser(
     learner: str,
     k_best: int,
     cost: float,
-    dropout: float,
+    word_dropout: float,
     seed: int,
     scorer: Callable[..., Any] | None,
 ) -> Any:
@@ -79,7 +79,7 @@ def make_parser(
         learner=learner,
         k_best=k_best,
         cost=cost,
-        dropout=dropout,
+        word_dropout=word_dropout,
         seed=seed,
     )
     return MSTParser(

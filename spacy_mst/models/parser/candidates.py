@@ -42,19 +42,19 @@ def find_candidates(
         required: int32, (rows,). Heads that are candidates in any case, where not negative.
     """
     if scores is None:
-        kept, sketch = new_matrices(words.starts, np.uint8), np.full(words.starts[-1], -1, np.int32)
+        kept = new_matrices(words.starts, np.uint8)
         sizes = np.diff(words.starts)
         kept.cells[:] = np.arange(sizes.max()) < np.repeat(sizes, sizes)[:, None]
     else:
         most_heads = settings.candidates or settings.max_length
         threshold = settings.threshold if settings.candidates else 0
-        kept, sketch = select_candidates(scores, most_heads, threshold)
+        kept = select_candidates(scores, most_heads, threshold)
         if required is not None:
             _keep_heads(kept, required)
         for sentence, bias in biases:
             _keep_allowed(kept.of(sentence), scores.of(sentence), bias)
     graph = build_graph(kept, grandparents="grandparent" in tables.templates)
-    return Candidates(words, sketch, graph)
+    return Candidates(words, graph)
 
 
 def _keep_heads(kept: ArcMatrices, heads: np.ndarray) -> None:

@@ -22,7 +22,12 @@ from spacy_mst.models.parser.joint import (
     new_joint_labels,
 )
 from spacy_mst.models.parser.labeller import NO_LABEL
-from spacy_mst.models.parser.part_features import Candidates, score_parts, subtract_parts
+from spacy_mst.models.parser.part_features import (
+    Candidates,
+    new_scorer,
+    score_parts,
+    subtract_parts,
+)
 from spacy_mst.models.parser.sections import Tables
 from spacy_mst.models.parser.settings import Settings
 
@@ -51,18 +56,16 @@ class Forest:
         self.everything = (0, len(self.graph.starts) - 1)
         self._chosen = np.empty(self.graph.starts[-1], np.int64)
         self._climb = new_climb(self.graph, settings.max_changes)
-        self.joint: JointLabels | None = None
-        self.use_tables(tables, n_labels)
-
-    def use_tables(self, tables: Tables, n_labels: int) -> None:
-        bits, words = table_bits(self.weights), self.batch.words
+        bits, words = table_bits(weights), batch.words
         self.extractor = new_extractor(tables.parts, bits, words)
+        self._scorer = new_scorer(self.extractor, weights)
+        self.joint: JointLabels | None = None
         if "joint" in tables.templates and n_labels:
             extractor = new_extractor(tables.joint, bits, words)
             self.joint = new_joint_labels(extractor, self.graph, n_labels)
 
     def score(self, sentences: tuple[int, int]) -> None:
-        score_parts(self.extractor, self.weights, self.batch, sentences, self.scores)
+        score_parts(self._scorer, self.batch, sentences, self.scores)
         if self.joint:
             add_label_scores(self.joint, self.weights, self.batch, sentences, self.scores)
 
@@ -101,6 +104,13 @@ class Forest:
                 tree = rival
         self.scores.arcs[arcs] = unbiased
         return None if tree[-1] == NO_ARC else tree
+
+    def obey(self, sentence: int, bias: np.ndarray) -> np.ndarray:
+        """The best tree under constraints that the candidates were chosen to allow."""
+        tree = self.search_with(sentence, bias)
+        if tree is None:
+            raise ValueError("no tree obeys the constraints")
+        return tree
 
     def add_bias(self, sentence: int, bias: np.ndarray) -> None:
         arcs = self.arcs_of(sentence)

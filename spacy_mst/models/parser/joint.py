@@ -52,7 +52,7 @@ def new_joint_labels(extractor: Extractor, graph: ArcGraph, n_labels: int) -> Jo
 def _arc_rows(extractor: Extractor, context: Context, graph: ArcGraph, arc: int) -> int:
     head, dep = graph.arcs[arc].head, graph.arcs[arc].dep
     salt = RIGHTWARD * (head < dep)
-    return write_arc(extractor, context, _ARC_SECTION, head, dep, salt, graph.arcs[arc].prior)
+    return write_arc(extractor, context, _ARC_SECTION, head, dep, salt)
 
 
 @inline
@@ -75,7 +75,7 @@ def add_label_scores(
     """Fill `joint.best`, and add the best labels' scores. The root's arcs have no label."""
     extractor, alone, together = joint.extractor, joint.rows[0], joint.rows[1]
     for sentence in range(sentences[0], sentences[1]):
-        context = open_sentence(extractor, batch.words, sentence, batch.sketch)
+        context = open_sentence(extractor, batch.words, sentence, None)
         graph = sentence_graph(batch.graph, sentence)
         for side in range(2, len(graph.sides) - 1):
             for arc in range(graph.sides[side], graph.sides[side + 1]):
@@ -115,7 +115,7 @@ def add_label_features(
     difference: Difference,
 ) -> None:
     """Add the features of labelled parts: int64, (parts, 3), each an arc, a sibling and a label."""
-    context = open_sentence(extractor, batch.words, sentence, batch.sketch)
+    context = open_sentence(extractor, batch.words, sentence, None)
     for part in range(len(labelled)):
         arc, other, label = labelled[part, 0], labelled[part, 1], labelled[part, 2]
         if label != NO_LABEL:

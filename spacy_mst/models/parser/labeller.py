@@ -122,7 +122,7 @@ def _forward(
                     score, row = before[other], weights[_after(extractor, other) :]
                     for label in range(len(scores)):
                         scores[label] = max(scores[label], score + row[label])
-        count = write_arc(extractor, context, 0, head, word, 0, 0)
+        count = write_arc(extractor, context, 0, head, word, 0)
         add_rows(weights, extractor.features, count, scores)
         if given[word] != NO_LABEL:
             for label in range(len(scores)):
@@ -195,7 +195,7 @@ def _subtract_labels(
         right = found[word] if gold[word] == NO_LABEL else gold[word]
         if right != found[word]:
             loss += 1
-            for row in extractor.features[: write_arc(extractor, context, 0, head, word, 0, 0)]:
+            for row in extractor.features[: write_arc(extractor, context, 0, head, word, 0)]:
                 add_feature(difference, row + right, 1)
                 add_feature(difference, row + found[word], -1)
         if right_before != NO_LABEL:

@@ -1,7 +1,7 @@
 """The whole cascade over plain arrays: prune, score, search, label."""
 
+import dataclasses
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -20,6 +20,7 @@ from spacy_mst.models.parser.sections import Tables
 from spacy_mst.models.parser.settings import Settings
 
 _MAX_PRUNER_BITS = 19
+_ROUNDING = 1e-4
 
 
 class Request(NamedTuple):
@@ -53,7 +54,7 @@ class Parse(NamedTuple):
     clues: np.ndarray
 
 
-@dataclass
+@dataclasses.dataclass
 class ParserModel:
     """
     Attributes:
@@ -122,7 +123,7 @@ class ParserModel:
             forest = self.forest(slice_sentences(words, first, last), settings, biases.items())
             trees = forest.search(forest.everything)
             for sentence, bias in biases.items():
-                trees[forest.rows_of(sentence)] = forest.search_with(sentence, bias)
+                trees[forest.rows_of(sentence)] = forest.obey(sentence, bias)
                 forest.add_bias(sentence, bias)
             parse.heads[rows] = forest.heads(trees)
             for sentence in range(last - first) if forest.joint else ():
@@ -135,18 +136,24 @@ class ParserModel:
     def k_best(self, request: Request, k: int, settings: Settings) -> list[tuple[float, Parse]]:
         """Up to k trees for the request's one sentence, in order of score, the plain parse first."""
         bias = request.biases.get(0)
-        forest = self.forest(request.words, settings, request.biases.items())
-        ranked = forest.ranked(0, bias)
-        first_score, first_tree = next(ranked)
-        # An approximate search can come upon a tree that beats its own first answer.
-        rest = (
-            (min(score, first_score), tree) for score, tree in ranked if score < first_score + 1e-4
-        )
-        found = [(first_score, first_tree), *sorted(islice(rest, k - 1), key=lambda pair: -pair[0])]
+        found: dict[bytes, tuple[float, np.ndarray, np.ndarray]] = {}
+        best = np.inf
+        # Where the pruner is sure, its usual candidates may hold fewer than k trees.
+        for search in (settings, dataclasses.replace(settings, threshold=0.0)):
+            forest = self.forest(request.words, search, request.biases.items())
+            for score, tree in islice(forest.ranked(0, bias), 4 * k):
+                best, heads = best if found else score, forest.heads(tree)
+                # A wider or an approximate search can come upon a tree that beats the plain parse.
+                if score < best + _ROUNDING:
+                    entry = min(score, best), heads, forest.joint_labels(0, tree)
+                    found.setdefault(heads.tobytes(), entry)
+                if len(found) == k:
+                    break
+            if len(found) == k or "pruner" not in self.weights:
+                break
         parses = []
-        for score, tree in found:
-            heads = forest.heads(tree)
-            labels = self._label(request.words, heads, request.labels, forest.joint_labels(0, tree))
+        for score, heads, joint in sorted(found.values(), key=lambda entry: -entry[0]):
+            labels = self._label(request.words, heads, request.labels, joint)
             parses.append((score, Parse(heads, labels, np.empty((len(heads), 0)))))
         return parses
 

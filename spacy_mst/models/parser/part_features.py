@@ -1,116 +1,147 @@
-"""The features of a tree's parts: their scores for a whole graph, and their indices for one tree."""
+"""The features of a tree's parts: their scores for a whole graph, and their indices for a tree."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from spacy_mst.compiling import inline, kernel, step
-from spacy_mst.decoders.graph import NO_ARC, ArcGraph, PartScores, sentence_graph
-from spacy_mst.decoders.parts import ARC, CROSSING, GRANDPARENT, KINDS, OUTERMOST, SIBLING
+from spacy_mst.decoders.graph import NO_ARC, ArcGraph, PartScores, sentence_graph, side_of
+from spacy_mst.decoders.parts import ARC, GRANDPARENT, KINDS, SIBLING
 from spacy_mst.features.arc_values import Context
-from spacy_mst.features.extraction import (
-    RIGHTWARD,
-    Extractor,
-    open_sentence,
-    write_arc,
-    write_plain,
-)
-from spacy_mst.features.tree_facts import distance_bucket
+from spacy_mst.features.extraction import Extractor, open_sentence, write_arc, write_plain
 from spacy_mst.features.words import Words
+from spacy_mst.instructions import prefetch
 from spacy_mst.learning.online import Difference, add_feature
-from spacy_mst.learning.weights import sum_pairs
+from spacy_mst.learning.weights import sum_triples
+
+# The weights of this many features fit the first-level cache.
+_QUEUE_LENGTH = 256
 
 
 class Candidates(NamedTuple):
-    """A batch after pruning.
-
-    Attributes:
-        sketch: int32, (rows,). The pruner's trees, or -1 throughout where there is no pruner.
-    """
+    """A batch after pruning."""
 
     words: Words
-    sketch: np.ndarray
     graph: ArcGraph
+
+
+class Scorer(NamedTuple):
+    """Waiting for weights is most of the cost of scoring. So parts stand in a queue while their
+    weights are fetched, and are summed when it is full.
+
+    Attributes:
+        queued_features: uint32.
+        queued_parts: int64, (parts, 3). The end of each part's features, and its two variants.
+    """
+
+    extractor: Extractor
+    weights: np.ndarray
+    queued_features: np.ndarray
+    queued_parts: np.ndarray
+
+
+def new_scorer(extractor: Extractor, weights: np.ndarray) -> Scorer:
+    features = np.empty(_QUEUE_LENGTH + len(extractor.features), np.uint32)
+    return Scorer(extractor, weights, features, np.empty((_QUEUE_LENGTH, 3), np.int64))
 
 
 @inline
 def _write_part(
     extractor: Extractor, context: Context, graph: ArcGraph, kind: int, arc: int, other: int
-) -> tuple[int, int]:
-    """Write a part's features, and return their number and their variant. See `list_parts`.
+) -> tuple[int, int, int]:
+    """Write a part's features, and return their number and their two variants. See `list_parts`.
 
-    Each feature is joined with the arc's direction. Its variant adds a distance, from the sibling
-    if there is one, or for a grandparent the side that it lies on.
+    A feature has three weights: alone, with the arc's direction, and with that and a detail. The
+    detail is the distance, from the sibling if there is one, or the side of the grandparent.
     """
     head, dep = graph.arcs[arc].head, graph.arcs[arc].dep
-    salt, nobody = RIGHTWARD * (head < dep), len(context.attributes)
-    variant = 1 + distance_bucket(abs(head - dep))
-    if kind == ARC:
-        return write_arc(extractor, context, ARC, head, dep, salt, graph.arcs[arc].prior), variant
-    third = -1
+    nobody, third, detail = len(context.attributes), -1, _distance_class(abs(head - dep))
     if kind == SIBLING:
         third = nobody if other == arc else graph.arcs[other].dep
-        variant = variant if other == arc else 1 + distance_bucket(abs(third - dep))
+        detail = detail if other == arc else _distance_class(abs(third - dep))
     elif kind == GRANDPARENT:
         third = nobody if other == NO_ARC else graph.arcs[other].head
-        variant = 1 + (third < head) + 2 * (third < dep)
-    return write_plain(extractor, kind, head, dep, third, salt), variant
+        detail = (third < head) + 2 * (third < dep)
+    if kind == ARC:
+        count = write_arc(extractor, context, ARC, head, dep, 0)
+    elif third < 0:
+        count = write_plain(extractor, kind, head, dep, -1, 0)
+    else:
+        count = write_plain(extractor, kind, head, dep, third, 0)
+    return count, 1 + (head < dep), 3 + 6 * (head < dep) + detail
 
 
 @inline
-def _has_templates(extractor: Extractor, kind: int) -> bool:
-    return extractor.table.sections[kind].first < extractor.table.sections[kind].last
+def _distance_class(distance: int) -> int:
+    """0 to 5, for 1, 2, 3, 4-5, 6-10, and more: six to a direction fill a cache line."""
+    return min(distance, 4) - 1 + (distance > 5) + (distance > 10)
 
 
 @kernel
 def score_parts(
-    extractor: Extractor,
-    weights: np.ndarray,
-    batch: Candidates,
-    sentences: tuple[int, int],
-    scores: PartScores,
+    scorer: Scorer, batch: Candidates, sentences: tuple[int, int], scores: PartScores
 ) -> None:
     """Score every part that the candidate arcs of a range of sentences can form."""
-    features = extractor.features
     for sentence in range(sentences[0], sentences[1]):
-        context = open_sentence(extractor, batch.words, sentence, batch.sketch)
+        context = open_sentence(scorer.extractor, batch.words, sentence, None)
         graph = sentence_graph(batch.graph, sentence)
-        for arc in range(graph.sides[0], graph.sides[-1]):
-            count, variant = _write_part(extractor, context, graph, ARC, arc, NO_ARC)
-            scores.arcs[arc] = sum_pairs(weights, features, count, variant)
-            count, variant = _write_part(extractor, context, graph, OUTERMOST, arc, NO_ARC)
-            scores.outermost[arc] = sum_pairs(weights, features, count, variant)
-            count, variant = _write_part(extractor, context, graph, CROSSING, arc, NO_ARC)
-            scores.crossing[arc] = sum_pairs(weights, features, count, variant)
-        _score_siblings(extractor, weights, context, graph, scores.siblings)
-        if _has_templates(extractor, GRANDPARENT):
-            _score_grandparents(extractor, weights, context, graph, scores.grandparents)
+        first, record = graph.sides[0], graph.arcs[graph.sides[0]]
+        by_kind = (
+            scores.arcs[first:],
+            scores.siblings[record.siblings + first :],
+            scores.grandparents[record.grandparents :],
+            scores.crossing[first:],
+        )
+        for kind in range(len(KINDS)):
+            _score_kind(scorer, context, graph, kind, by_kind[kind])
 
 
 @step
-def _score_siblings(
-    extractor: Extractor, weights: np.ndarray, context: Context, graph: ArcGraph, scores: np.ndarray
+def _score_kind(
+    scorer: Scorer, context: Context, graph: ArcGraph, kind: int, scores: np.ndarray
 ) -> None:
-    for side in range(len(graph.sides) - 1):
-        for arc in range(graph.sides[side], graph.sides[side + 1]):
-            for other in range(graph.sides[side], arc + 1):
-                count, variant = _write_part(extractor, context, graph, SIBLING, arc, other)
-                score = sum_pairs(weights, extractor.features, count, variant)
-                scores[graph.arcs[arc].siblings + other] = score
-
-
-@step
-def _score_grandparents(
-    extractor: Extractor, weights: np.ndarray, context: Context, graph: ArcGraph, scores: np.ndarray
-) -> None:
+    """Fill `scores` from its start with one sentence's parts of one kind, in the graph's order."""
+    n_scored = n_parts = n_features = 0
     for arc in range(graph.sides[0], graph.sides[-1]):
-        record = graph.arcs[arc]
-        for slot in range(graph.arcs[arc + 1].grandparents - record.grandparents):
-            entry = graph.first_incoming[record.head] + slot
-            other = graph.incoming[entry] if record.head else NO_ARC
-            count, variant = _write_part(extractor, context, graph, GRANDPARENT, arc, other)
-            score = sum_pairs(weights, extractor.features, count, variant)
-            scores[record.grandparents + slot] = score
+        first, last = _others(graph, kind, arc)
+        for number in range(first, last):
+            other = number
+            if kind == GRANDPARENT:
+                other = graph.incoming[number] if graph.arcs[arc].head else NO_ARC
+            count, one, two = _write_part(scorer.extractor, context, graph, kind, arc, other)
+            queued = scorer.queued_features[n_features:]
+            for i in range(count):
+                queued[i] = scorer.extractor.features[i]
+                prefetch(scorer.weights, queued[i])
+            n_features += count
+            part = scorer.queued_parts[n_parts]
+            part[0], part[1], part[2] = n_features, one, two
+            n_parts += 1
+            if max(n_features, n_parts) >= _QUEUE_LENGTH:
+                _sum_queue(scorer, n_parts, scores[n_scored:])
+                n_scored, n_parts, n_features = n_scored + n_parts, 0, 0
+    _sum_queue(scorer, n_parts, scores[n_scored:])
+
+
+@inline
+def _others(graph: ArcGraph, kind: int, arc: int) -> tuple[int, int]:
+    """The range of an arc's siblings, or of its head's entries in `incoming`, or of one part."""
+    if kind == SIBLING:
+        return graph.sides[side_of(graph, arc)], arc + 1
+    if kind == GRANDPARENT:
+        first = graph.first_incoming[graph.arcs[arc].head]
+        return first, first + graph.arcs[arc + 1].grandparents - graph.arcs[arc].grandparents
+    return 0, 1
+
+
+@inline
+def _sum_queue(scorer: Scorer, n_parts: int, scores: np.ndarray) -> None:
+    start = 0
+    for number in range(n_parts):
+        part = scorer.queued_parts[number]
+        features = scorer.queued_features[start : part[0]]
+        scores[number] = sum_triples(scorer.weights, features, (part[1], part[2]))
+        start = part[0]
 
 
 @kernel
@@ -122,17 +153,15 @@ def subtract_parts(
     difference: Difference,
 ) -> None:
     """Add the features of one tree's parts, less those of another's. Shared parts are skipped."""
-    context = open_sentence(extractor, batch.words, sentence, batch.sketch)
+    context, graph = open_sentence(extractor, batch.words, sentence, None), batch.graph
     for word in range(len(parts[0])):
         for kind in range(len(KINDS)):
-            one, two = parts[0][word, kind], parts[1][word, kind]
-            if one[0] == two[0] and one[1] == two[1]:
+            mine, theirs = parts[0][word, kind], parts[1][word, kind]
+            if mine[0] == theirs[0] and mine[1] == theirs[1]:
                 continue
-            for part, sign in ((one, 1), (two, -1)):
+            for part, sign in ((mine, 1), (theirs, -1)):
                 if part[0] != NO_ARC:
-                    count, variant = _write_part(
-                        extractor, context, batch.graph, kind, part[0], part[1]
-                    )
+                    count, one, two = _write_part(extractor, context, graph, kind, part[0], part[1])
                     for index in extractor.features[:count]:
-                        add_feature(difference, index, sign)
-                        add_feature(difference, index ^ variant, sign)
+                        for variant in (0, one, two):
+                            add_feature(difference, index ^ variant, sign)

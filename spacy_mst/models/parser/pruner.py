@@ -1,7 +1,7 @@
 """The first stage: a small softmax over each word's heads, which keeps the few likely ones.
 
-This is the high-recall step of Canisius et al. 2006. Its best projective tree, the sketch, is kept
-too. That guarantees a tree among the candidates, and gives later templates a rough parse to read.
+This is the high-recall step of Canisius et al. 2006. The arcs of its best projective tree are kept
+too, so that the candidates always hold a tree.
 """
 
 from typing import NamedTuple
@@ -38,6 +38,7 @@ class Selection(NamedTuple):
     most_heads: int
     threshold: float
     probabilities: np.ndarray  # float32, (size,)
+    heads: np.ndarray  # int32, (size,)
     chart: EisnerChart
 
 
@@ -48,18 +49,17 @@ def score_all_arcs(table: TemplateTable, weights: np.ndarray, words: Words) -> A
     return scores
 
 
-def select_candidates(
-    scores: ArcMatrices, most_heads: int, threshold: float
-) -> tuple[ArcMatrices, np.ndarray]:
-    """The uint8 candidate matrices, and the sketch's head for each row, int32."""
-    size = int(np.diff(scores.starts).max())
-    probabilities, chart = np.empty(size, np.float32), new_eisner_chart(size, np.float32)
-    candidates = new_matrices(scores.starts, np.uint8)
-    sketch = np.empty(scores.starts[-1], np.int32)
-    _select(
-        scores, Selection(most_heads, float(threshold), probabilities, chart), candidates, sketch
+def select_candidates(scores: ArcMatrices, most_heads: int, threshold: float) -> ArcMatrices:
+    """uint8 matrices, with 0 for a pruned arc."""
+    size = scores.cells.shape[1]
+    scratch = (
+        np.empty(size, np.float32),
+        np.empty(size, np.int32),
+        new_eisner_chart(size, np.float32),
     )
-    return candidates, sketch
+    candidates = new_matrices(scores.starts, np.uint8)
+    _select(scores, Selection(most_heads, float(threshold), *scratch), candidates)
+    return candidates
 
 
 def train_pruner(table: TemplateTable, learner: AdaGrad, words: Words, heads: np.ndarray) -> None:
@@ -71,7 +71,7 @@ def train_pruner(table: TemplateTable, learner: AdaGrad, words: Words, heads: np
 
 @inline
 def _features(extractor: Extractor, context: Context, head: int, dep: int) -> tuple[int, int]:
-    count = write_arc(extractor, context, 0, head, dep, RIGHTWARD * (head < dep), 0)
+    count = write_arc(extractor, context, 0, head, dep, RIGHTWARD * (head < dep))
     return count, 1 + distance_bucket(abs(head - dep))
 
 
@@ -105,22 +105,20 @@ def _softmax(scores: np.ndarray, probabilities: np.ndarray) -> None:
         best = max(best, scores[head])
     total = np.float32(0)
     for head in range(len(scores)):
-        probabilities[head] = (
-            np.exp(scores[head] - best) if best - scores[head] < _NEGLIGIBLE else 0
-        )
+        gap = best - scores[head]
+        # The stand-in for a negligible probability keeps the heads in order.
+        probabilities[head] = np.exp(-gap) if gap < _NEGLIGIBLE else np.float32(1e-6) / gap
         total += probabilities[head]
     for head in range(len(scores)):
         probabilities[head] /= total
 
 
 @kernel
-def _select(
-    scores: ArcMatrices, selection: Selection, candidates: ArcMatrices, sketch: np.ndarray
-) -> None:
+def _select(scores: ArcMatrices, selection: Selection, candidates: ArcMatrices) -> None:
     for sentence in range(len(scores.starts) - 1):
         start, stop = scores.starts[sentence], scores.starts[sentence + 1]
         matrix, kept = scores.cells[start:stop], candidates.cells[start:stop]
-        heads, probabilities = sketch[start:stop], selection.probabilities
+        heads, probabilities = selection.heads, selection.probabilities
         fill_best_projective(matrix, len(matrix), True, selection.chart, heads)
         for dep in range(1, len(matrix)):
             _softmax(matrix[:, dep], probabilities)

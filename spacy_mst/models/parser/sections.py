@@ -11,18 +11,18 @@ from spacy_mst.models.parser.settings import Settings
 LEMMA, GUIDE_LABEL = "lemma", "guide_label"
 
 _EXTRA = (LEMMA, GUIDE_LABEL)
-_ARC = Section(("head", "dep"), arc_values=True, tree=True, extra_attributes=_EXTRA)
-_PAIR = _ARC._replace(arc_values=False)
-_SIBLING = _PAIR._replace(roles=("head", "dep", "sibling"))
-_GRANDPARENT = _PAIR._replace(roles=("head", "dep", "grandparent"))
+_ARC = Section(("head", "dep"), arc_values=True, extra_attributes=_EXTRA)
+_CROSSING = Section(("head", "dep"), extra_attributes=_EXTRA)
+_SIBLING = Section(("head", "dep", "sibling"), extra_attributes=_EXTRA)
+_GRANDPARENT = Section(("head", "dep", "grandparent"), extra_attributes=_EXTRA)
 
-PRUNER_SECTIONS = {"prune": _ARC._replace(tree=False)}
-PART_SECTIONS = dict(zip(KINDS, (_ARC, _SIBLING, _GRANDPARENT, _PAIR, _PAIR), strict=True))
-LABEL_SECTIONS = {"label": _ARC}
+PRUNER_SECTIONS = {"prune": _ARC}
+PART_SECTIONS = dict(zip(KINDS, (_ARC, _SIBLING, _GRANDPARENT, _CROSSING), strict=True))
+LABEL_SECTIONS = {"label": _ARC._replace(tree=True)}
 JOINT_SECTIONS = {"joint": _ARC, "joint_sibling": _SIBLING}
 SECTIONS = PRUNER_SECTIONS | PART_SECTIONS | LABEL_SECTIONS | JOINT_SECTIONS
 
-SECOND_ORDER = ("sibling", "grandparent", "outermost", "joint_sibling")
+SECOND_ORDER = ("sibling", "grandparent", "joint_sibling")
 
 
 def choose_templates(settings: Settings, *, guided: bool = False) -> TemplateSet:

@@ -20,14 +20,14 @@ _RANGES = {
     "table_bits": (MIN_BITS, MAX_BITS),
     "k_best": (1, 100),
     "cost": (0, 1000),
-    "dropout": (0, 0.9),
+    "word_dropout": (0, 100),
     "seed": (0, 2**32),
 }
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The factory in `components/registry.py` holds the defaults."""
+    """The factory in `components/registry/parser.py` holds the defaults."""
 
     decoder: str
     order: int
@@ -42,7 +42,7 @@ class Settings:
     learner: str
     k_best: int
     cost: float
-    dropout: float
+    word_dropout: float
     seed: int
 
     def __post_init__(self) -> None:
