@@ -54,7 +54,7 @@ def new_extractor(table: TemplateTable, table_bits: int, words: Words) -> Extrac
         keys=np.empty((size + 1, len(table.seeds)), np.uint32),
         probed=np.empty(len(table.probes), np.uint32),
         features=np.empty(len(table.joins) + n_joined * MAX_VALUES, np.uint32),
-        facts=np.empty((size, len(FACTS)), np.int32),
+        facts=np.zeros((size, len(FACTS)), np.int32),
         tags=np.empty(MAX_TAGS, np.uint32),
         tag_bits=np.empty(size, np.int64),
         between=np.empty((span, span, 3), np.int64),

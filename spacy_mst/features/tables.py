@@ -6,6 +6,7 @@ a feature costs an add for each role. The top bits of the key index the weights.
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import filterfalse
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from spacy_mst.features import arc_values
 from spacy_mst.features.hashing import hash_strings
 from spacy_mst.features.templates import Section, Template, TemplateSet, parse_template
-from spacy_mst.features.tree_facts import FACTS, FUNCTION_TAGS, MEASURES
+from spacy_mst.features.tree_facts import FACTS, FUNCTION_TAGS
 
 NO_LINK = -1
 
@@ -52,10 +53,11 @@ def attribute_names(templates: TemplateSet, sections: Mapping[str, Section]) -> 
     names = set()
     for section, texts in templates.items():
         for template in (parse_template(text, sections[section]) for text in texts):
-            names.update(term.attribute for term in template.terms)
+            attributes = (term.attribute for term in template.terms)
+            names.update(filterfalse(sections[section].reads_from_tree, attributes))
             if value := arc_values.parse_value(template.value):
                 names.add(value.attribute)
-    return ("pos", *sorted(names - {"", "pos", *MEASURES}))
+    return ("pos", *sorted(names - {"", "pos"}))
 
 
 def ordered_templates(texts: Sequence[str], section: Section) -> list[Template]:
@@ -90,7 +92,7 @@ def compile_templates(
         seeds[number], value_multiplier, *multipliers = (hash_strings(salted) | 1).tolist()
         joins.append((*_value_record(template, attributes), value_multiplier))
         for term, multiplier in zip(template.terms, multipliers, strict=True):
-            is_measure = term.attribute in MEASURES
+            is_measure = sections[name].reads_from_tree(term.attribute)
             column = (
                 ~FACTS.index(term.attribute) if is_measure else attributes.index(term.attribute)
             )

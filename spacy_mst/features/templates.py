@@ -27,6 +27,9 @@ class Section(NamedTuple):
     tree: bool = False
     extra_attributes: tuple[str, ...] = ()
 
+    def reads_from_tree(self, attribute: str) -> bool:
+        return self.tree and attribute in MEASURES and attribute not in self.extra_attributes
+
 
 class Term(NamedTuple):
     """One attribute of one word: `dep.marker.word` or `head.pos[-1]`."""
@@ -78,7 +81,7 @@ def _parse_term(text: str, section: Section) -> Term:
     if term.link and not (section.tree and term.link in LINKS):
         raise InputError(f"{text!r} has the link {term.link!r}, which this section does not know")
     known = term.attribute in section.extra_attributes or is_word_attribute(term.attribute)
-    if not known and not (section.tree and term.attribute in MEASURES):
+    if not known and not section.reads_from_tree(term.attribute):
         raise InputError(
             f"{text!r} has the attribute {term.attribute!r}, which this section does not know"
         )

@@ -78,7 +78,7 @@ def _features(
 ) -> Difference:
     kind, arc, other, label = part
     extractor = new_extractor(table, table_bits(forest.weights), forest.batch.words)
-    features = new_difference(2 * len(extractor.features))
+    features = new_difference(3 * len(extractor.features))
     if section in JOINT_SECTIONS:
         add_label_features(extractor, forest.batch, 0, np.array([[arc, other, label]]), 1, features)
     else:
