@@ -7,8 +7,11 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+# Callers leave out the first parameter, which a type checker cannot know.
+_instruction: Any = intrinsic
 
-@intrinsic
+
+@_instruction
 def lowest_bit(_typing: Any, bits: Any) -> Any:
     """The number of the lowest bit that is set in a non-zero integer."""
 
@@ -18,7 +21,7 @@ def lowest_bit(_typing: Any, bits: Any) -> Any:
     return types.int64(types.int64), generate
 
 
-@intrinsic
+@_instruction
 def prefetch(_typing: Any, array: Any, index: Any) -> Any:
     """Start loading `array[index]` into the cache, without waiting for it."""
 

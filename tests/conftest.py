@@ -31,7 +31,7 @@ def shared():
 
 @pytest.fixture(scope="session")
 def run():
-    """Run `spacy-mst` as a user does. It must succeed, or with `fails`, fail without a traceback."""
+    """Run `spacy-mst` as a user does. It must succeed, or with `fails`, fail cleanly."""
 
     def run_command(*arguments, stdin="", fails=False, **options):
         command = [sys.executable, "-m", "spacy_mst", *map(str, arguments)]

@@ -11,7 +11,7 @@ from spacy_mst.errors import InputError
 
 @contextmanager
 def staging_folder(parent: Path) -> Iterator[Path]:
-    """A hidden folder inside `parent`. It goes afterwards, and so does a new `parent` left empty."""
+    """A hidden folder inside `parent`. It goes afterwards, as does a new `parent` left empty."""
     if parent.exists() and not parent.is_dir():
         raise InputError(f"{parent}: the output must be a folder, and this is a file")
     created = [folder for folder in (parent, *parent.parents) if not folder.exists()]

@@ -14,7 +14,7 @@ from spacy_mst.components.docs.token_data import CONFIDENCE, HEADS, WORD, token_
 FIXED_HEAD = "mst_fixed_head"
 FIXED_LABEL = "mst_fixed_label"
 SUBTREES = "mst_subtrees"
-SUBTREES_KEY = ("._.", SUBTREES, None, None)
+SUBTREES_KEY = token_key(SUBTREES, None)
 
 
 def _fixed_head(token: Token) -> int | None:

@@ -1,8 +1,8 @@
 """The candidate arcs of a batch of sentences, and the scores of the parts that they can form.
 
 A tree's score is the sum over its arcs of four parts: the arc; the arc with its next inner sibling,
-or with none; the arc with its head's own arc; and, if it crosses another, the arc as a crossing one.
-A tree is held as the arc that each word has chosen.
+or with none; the arc with its head's own arc; and, if it crosses another, the arc as a crossing
+one. A tree is held as the arc that each word has chosen.
 
 Words are numbered within their sentence, with the root as 0. Arcs are numbered through the batch.
 """

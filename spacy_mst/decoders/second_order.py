@@ -1,8 +1,8 @@
 """Exact projective decoding over siblings and grandparents, visiting candidate arcs only.
 
 Without grandparents this is second-order Eisner (McDonald 2006, figure 3.5), in O(n^3). With them
-it is model 1 of Koo and Collins 2010 without its third-order scores: each item is kept once for each
-candidate head of its own head. Crossing scores are not read, since no arc crosses.
+it is model 1 of Koo and Collins 2010 without its third-order scores: each item is kept once for
+each candidate head of its own head. Crossing scores are not read, since no arc crosses.
 """
 
 from typing import NamedTuple

@@ -50,7 +50,7 @@ class TemplateTable(NamedTuple):
 
 def attribute_names(templates: TemplateSet, sections: Mapping[str, Section]) -> tuple[str, ...]:
     """The columns that `Words.attributes` needs for these templates."""
-    names = set()
+    names: set[str] = set()
     for section, texts in templates.items():
         for template in (parse_template(text, sections[section]) for text in texts):
             attributes = (term.attribute for term in template.terms)

@@ -1,4 +1,4 @@
-"""A batch of Docs as arrays. Python runs once for each Doc and each distinct word, not each token."""
+"""A batch of Docs as arrays. Python runs once for each Doc and distinct word, not each token."""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -12,7 +12,7 @@ from spacy_mst.components.docs.tags import conll_tags
 from spacy_mst.components.docs.token_data import WORD, token_values
 from spacy_mst.features.words import Column, Words, encode_words
 
-_READ = [ORTH, SENT_START, POS, TAG, MORPH]
+_READ: list[int | str] = [ORTH, SENT_START, POS, TAG, MORPH]
 _FINAL_MARKS = "".join(sorted({*Sentencizer.default_punct_chars, "…"}))
 _CLOSING_MARKS = "\"')]}»›”’」』）"
 _TAG_MIXERS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 1], np.uint64)
@@ -41,7 +41,7 @@ class DocBatch:
         self.word_tokens = np.flatnonzero(~self.is_space)
         self.forms = self.of_words(self._token_texts)
 
-    def read(self, attributes: list[int]) -> np.ndarray:
+    def read(self, attributes: list[int | str]) -> np.ndarray:
         """uint64, (tokens, attributes), for two attributes or more."""
         tables = [doc.to_array(attributes) for doc in self.docs]
         return np.concatenate(tables) if tables else np.empty((0, len(attributes)), np.uint64)
@@ -104,7 +104,7 @@ class DocBatch:
         """A straight quotation mark closes unless it has a space before it and none after."""
         closing = self.test_tokens(lambda text: not text.strip(_CLOSING_MARKS))
         for token in np.flatnonzero(closing & self.test_tokens({'"', "'"}.__contains__)).tolist():
-            number = np.searchsorted(self.doc_starts, token, "right") - 1
+            number = int(self.doc_starts.searchsorted(token, "right")) - 1
             doc, index = self.docs[number], token - self.doc_starts[number]
             spaced = index and (doc[index - 1].whitespace_ or doc[index - 1].is_space)
             opens = spaced and not doc[index].whitespace_

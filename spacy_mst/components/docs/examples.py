@@ -108,7 +108,7 @@ def training_doc(example: Example) -> Doc:
     if predicted.vocab is not doc.vocab:
         for key in np.unique(given).tolist():
             doc.vocab.strings.add(predicted.vocab.strings[key])
-    return doc.from_array(_SHOWN, shown)
+    return doc.from_array(_SHOWN, shown)  # type: ignore[arg-type]
 
 
 def same_tokens(example: Example) -> bool:
@@ -121,7 +121,7 @@ def without_trees(reference: Doc) -> Doc:
     """A reference's words, sentences and tags."""
     orths, spaces = reference.to_array([attrs.ORTH, attrs.SPACY]).T.tolist()
     doc = Doc(reference.vocab, words=orths, spaces=spaces)
-    return doc.from_array(_INPUT[1:], reference.to_array(_INPUT[1:]))
+    return doc.from_array(_INPUT[1:], reference.to_array(_INPUT[1:]))  # type: ignore[arg-type]
 
 
 def has_tags(doc: Doc) -> bool:

@@ -17,8 +17,8 @@ SLICES = "mst_slices"
 HIDDEN_WORDS = "mst_hidden_words"
 
 
-def token_key(name: str, offset: int) -> tuple[str, str, int, None]:
-    """The key under which spaCy keeps an extension of the token at a character offset."""
+def token_key(name: str, offset: int | None) -> Any:
+    """The key under which spaCy keeps an extension of the token at an offset, or of the Doc."""
     return "._.", name, offset, None
 
 

@@ -111,7 +111,8 @@ class Explainer:
         """`pair` holds the head and the rival, or None for the best ones."""
         if self._layout.lengths[self._sentence] > settings.max_length:
             raise InputError(
-                f"the sentence is parsed in pieces: it has over {settings.max_length} words (max_length)"
+                f"a sentence of over {settings.max_length} words is parsed in pieces, "
+                "which cannot be explained. Raise the setting max_length."
             )
         compared = [None if token is None else self._position_as_head(token) for token in pair]
         word, words, size = self._word, self._request.words, self._request.words.starts[1]

@@ -23,7 +23,7 @@ _CHANCE = 1e-4
 
 
 class ColumnWatch:
-    """Counts the filled cells of each column in training, and warns once of each that goes missing."""
+    """Counts each column's filled cells in training, and warns once if one goes missing."""
 
     def __init__(self, counts: dict[str, Any] | None = None) -> None:
         self.counts = Counter({name: int(count) for name, count in (counts or {}).items()})

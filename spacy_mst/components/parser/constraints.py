@@ -92,7 +92,7 @@ class Constraints:
         return first, layout.positions[words].tolist()
 
     def _name(self, token: int) -> str:
-        number = self._batch.doc_starts.searchsorted(token, "right") - 1
+        number = int(self._batch.doc_starts.searchsorted(token, "right")) - 1
         index = int(token - self._batch.doc_starts[number])
         return f"{self._batch.docs[number][index].text!r} (token {index})"
 

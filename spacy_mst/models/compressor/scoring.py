@@ -160,7 +160,7 @@ def _write_pair(
         heads = sentence.heads
         state = 8 * _head_place(heads, left, right, left) + _head_place(heads, left, right, right)
         state += 64 * (heads[left] == heads[right]) + 128 * (right == left + 1)
-    return write_arc(extractor, sentence.context, section, left, right, state * _SALT)
+    return write_arc(extractor, sentence.context, section, left, right, state * _SALT, 0)
 
 
 @inline

@@ -74,7 +74,7 @@ def _single_table(section: str, text: str, attributes: tuple[str, ...]) -> Templ
 
 
 def _features(
-    forest: Forest, table: TemplateTable, section: str, part: tuple[int, int, int, int]
+    forest: Forest, table: TemplateTable, section: str, part: tuple[int, ...]
 ) -> Difference:
     kind, arc, other, label = part
     extractor = new_extractor(table, table_bits(forest.weights), forest.batch.words)

@@ -1,7 +1,7 @@
 """Joint labelling (McDonald 2006, sections 3.3.1 and 3.3.2).
 
-Each arc's best label is found before the search, once for each possible inner sibling, and its score
-is added to that sibling part. The weights are rows of the parser's own table.
+Each arc's best label is found before the search, once for each possible inner sibling, and its
+score is added to that sibling part. The weights are rows of the parser's own table.
 """
 
 from typing import NamedTuple

@@ -134,7 +134,7 @@ class ParserModel:
         return parse._replace(labels=self._label(words, parse.heads, request.labels, parse.labels))
 
     def k_best(self, request: Request, k: int, settings: Settings) -> list[tuple[float, Parse]]:
-        """Up to k trees for the request's one sentence, in order of score, the plain parse first."""
+        """Up to k trees for the request's one sentence, by score, the plain parse first."""
         bias = request.biases.get(0)
         found: dict[bytes, tuple[float, np.ndarray, np.ndarray]] = {}
         best = np.inf

@@ -125,7 +125,7 @@ class _Lesson:
         self._differences = [new_difference(capacity) for _ in range(forest.settings.k_best)]
 
     def learn(self, sentence: int, bias: np.ndarray | None) -> float:
-        """Update on one sentence. With a `bias`, its gaps are first filled in, also in the chunk."""
+        """Update on one sentence. With a `bias`, its gaps are filled first, in the chunk too."""
         forest, only = self._forest, (sentence, sentence + 1)
         rows, arcs = forest.rows_of(sentence), forest.arcs_of(sentence)
         forest.score(only)
