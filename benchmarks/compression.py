@@ -1,6 +1,6 @@
 """Train a compressor with and without tree features, and score its printed text.
 
-    python benchmarks/compression.py PAIRS PARSER [--split dev]
+    python benchmarks/compression.py PAIRS PARSER [--split dev] [--models FOLDER]
 
 PAIRS is a folder with train.jsonl, dev.jsonl and test.jsonl, and PARSER a trained pipeline.
 The score shares nothing with the product: both texts are divided into runs of letters and single
@@ -28,6 +28,7 @@ def main() -> None:
     parser.add_argument("pairs", type=Path)
     parser.add_argument("parser")
     parser.add_argument("--split", default="test")
+    parser.add_argument("--models", type=Path, help="keep the two trained pipelines here")
     arguments = parser.parse_args()
     lines = (arguments.pairs / f"{arguments.split}.jsonl").read_text("utf-8").split("\n")
     pairs = [json.loads(line) for line in lines if line.strip()]
@@ -39,11 +40,12 @@ def main() -> None:
     print(score_row("references", [pair["compression"] for pair in pairs], pairs), "|")
     print(score_row("every word", texts, pairs), "|")
     for name, tree_features in (("without tree features", "false"), ("default", "true")):
-        with tempfile.TemporaryDirectory() as folder:
+        with tempfile.TemporaryDirectory() as scratch:
+            folder = Path(arguments.models or scratch) / name.replace(" ", "-")
             options = ["--config", "compressor", "--paths.parser", arguments.parser]
             options += ["--components.mst_compressor.tree_features", tree_features]
             _, seconds = run("train", *corpora, folder, *options)
-            output, _ = run("compress", Path(folder) / "model-best", stdin="\n".join(texts))
+            output, _ = run("compress", folder / "model-best", stdin="\n".join(texts))
         print(score_row(name, output.splitlines(), pairs), f"{seconds:.0f} |", flush=True)
 
 

@@ -9,7 +9,9 @@ from spacy_mst.components.compressor.punctuation import FINAL_MARKS, is_final_ma
 from spacy_mst.components.docs.token_data import WORD, token_values
 
 # Of two alignments, the one with fewer gaps wins, then the one that parts fewer words from heads.
-_GAP_COST, _CUT_COST = 3, 1
+_GAP_COST, _CUT_COST, _RESPELLING_COST = 3, 1, 10
+# A tokenizer may leave these on a word from which the compression took them.
+_CLINGING_MARKS = ".'’\"`"
 
 
 class _Path(NamedTuple):
@@ -54,15 +56,15 @@ def _align(doc: Doc, pieces: list[str]) -> list[bool] | None:
             continue
         index, head = token.i, token.head.i
         extended: dict[int, _Path] = {}
-        for spelling in {fold(token.text), fold(full_words.get(index, token.text))}:
+        for spelling, cost in _spellings(token.text, full_words.get(index)).items():
             start = target.find(spelling)
             while start >= 0:
                 end = start + len(spelling)
                 if path := running.get(start):
-                    _offer(extended, end, _Path(path.cost, index, path))
+                    _offer(extended, end, _Path(path.cost + cost, index, path))
                 if (path := before_gap.get(start)) and start not in inside_word:
-                    cost = path.cost + _GAP_COST + _CUT_COST * (path.token < head < index)
-                    _offer(extended, end, _Path(cost, index, path))
+                    gap_cost = _GAP_COST + _CUT_COST * (path.token < head < index)
+                    _offer(extended, end, _Path(path.cost + cost + gap_cost, index, path))
                 start = target.find(spelling, start + 1)
         running = extended
         if token.whitespace_:
@@ -78,6 +80,13 @@ def _align(doc: Doc, pieces: list[str]) -> list[bool] | None:
     return kept
 
 
+def _spellings(text: str, full_word: str | None) -> dict[str, int]:
+    """The ways in which a compression may write a token, each with its cost."""
+    exact = fold(text)
+    others = (fold(full_word or ""), exact.strip(_CLINGING_MARKS))
+    return {**dict.fromkeys(filter(None, others), _RESPELLING_COST), exact: 0}
+
+
 def _offer(paths: dict[int, _Path], offset: int, path: _Path) -> None:
     if offset not in paths or path.cost < paths[offset].cost:
         paths[offset] = path
@@ -88,7 +97,8 @@ def _offsets_inside_words(pieces: list[str]) -> set[int]:
 
     Only letters with a case count, since most scripts without one put no space between words.
     """
-    offsets, start = set(), 0
+    offsets: set[int] = set()
+    start = 0
     for piece in pieces:
         joins = [each.islower() or each.isdigit() for each in piece]
         offsets.update(start + i for i in range(1, len(piece)) if joins[i - 1] and joins[i])

@@ -10,13 +10,10 @@ from spacy_mst.components.compressor.punctuation import bracket_family, is_mark,
 from spacy_mst.components.docs.encoding import DocBatch
 from spacy_mst.components.docs.layout import Layout
 from spacy_mst.components.docs.token_data import token_values
-from spacy_mst.features.hashing import hash_strings
 from spacy_mst.features.words import Column
-from spacy_mst.models.compressor.sections import BRACKET, LABEL, SPACING
+from spacy_mst.models.compressor.measures import LABEL, SPACING, SPACINGS
+from spacy_mst.models.compressor.sections import BRACKET
 from spacy_mst.models.compressor.sentences import Sentences
-
-# Indexed by 2 * (a space before the word) + (a space after it).
-_SPACINGS = ("inside", "last", "first", "alone")
 
 
 def lay_out(docs: Sequence[Doc]) -> Layout:
@@ -30,12 +27,11 @@ def encode_sentences(layout: Layout, attributes: tuple[str, ...]) -> Sentences:
     labels = batch.of_words(batch.strings(label_ids))
     space_after = (has_space > 0) | batch.is_space | np.roll(batch.is_space | layout.starts, -1)
     spacing = (2 * np.roll(space_after, 1) + space_after)[words]
-    enclosures, brackets = _find_brackets(layout, spacing == _SPACINGS.index("last"))
-    others = {LABEL: labels, SPACING: Column(_SPACINGS, spacing), BRACKET: brackets}
+    enclosures, brackets = _find_brackets(layout, spacing == SPACINGS.index("last"))
+    others = {LABEL: labels, SPACING: Column(SPACINGS, spacing), BRACKET: brackets}
     return Sentences(
         words=batch.encode(attributes, layout.lengths, **others),
         heads=layout.heads_of_rows(offsets.astype(np.int64), label_ids != 0),
-        labels=layout.spread(hash_strings(labels.values)[labels.choices], 0).view(np.uint32),
         enclosures=layout.spread(enclosures, 0),
         is_mark=layout.spread(batch.test_tokens(is_mark)[words], 0).astype(bool),
         breaks=layout.spread(batch.break_strengths(), 0),

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from spacy.tokens import Span, Token
 
-from spacy_mst.components.compressor.text import compression_text
-from spacy_mst.components.docs.token_data import token_key
+from spacy_mst.components.compressor.text import compression_text, token_value
+from spacy_mst.components.docs.token_data import set_token_value
 
 # Set by the user, on a token that must stay.
 KEEP = "mst_keep"
@@ -14,7 +14,7 @@ KEPT = "mst_kept"
 
 
 def _compression(span: Span) -> list[Token] | None:
-    verdicts = [span.doc.user_data.get(token_key(KEPT, token.idx)) for token in span]
+    verdicts = [token_value(token, KEPT) for token in span]
     if None in verdicts:
         return None
     return [token for token, is_kept in zip(span, verdicts, strict=True) if is_kept]
@@ -22,7 +22,8 @@ def _compression(span: Span) -> list[Token] | None:
 
 def _set_compression(span: Span, tokens: Iterable[Token]) -> None:
     kept = {token.i for token in tokens}
-    span.doc.user_data.update({token_key(KEPT, token.idx): token.i in kept for token in span})
+    for token in span:
+        set_token_value(span.doc, token.i, KEPT, token.i in kept)
 
 
 def _text(span: Span) -> str | None:
@@ -31,7 +32,7 @@ def _text(span: Span) -> str | None:
 
 
 def _required(span: Span) -> list[Token]:
-    return [token for token in span if span.doc.user_data.get(token_key(KEEP, token.idx))]
+    return [token for token in span if token_value(token, KEEP)]
 
 
 Token.set_extension(KEEP, default=None, force=True)

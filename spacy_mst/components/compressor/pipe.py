@@ -17,7 +17,7 @@ from spacy_mst.components.compressor.encoding import encode_sentences, lay_out, 
 from spacy_mst.components.compressor.extensions import KEEP, KEPT
 from spacy_mst.components.docs.examples import has_tags, same_tokens
 from spacy_mst.components.docs.layout import Layout
-from spacy_mst.components.docs.token_data import set_token_values, token_key, token_values
+from spacy_mst.components.docs.token_data import set_token_values, token_values
 from spacy_mst.errors import DataWarning, InputError, ModelError
 from spacy_mst.learning.online import Learner, averaged, new_learner
 from spacy_mst.learning.weights import new_weights
@@ -203,4 +203,4 @@ def _annotated_doc(example: Example) -> Doc:
 
 
 def _kept_offsets(doc: Doc) -> set[int]:
-    return {token.idx for token in doc if doc.user_data.get(token_key(KEPT, token.idx))}
+    return {doc[index].idx for index, is_kept in token_values(doc, KEPT).items() if is_kept}

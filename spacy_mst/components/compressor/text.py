@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Sequence
+from typing import Any
 
 from spacy.tokens import Span, Token
 
@@ -47,6 +48,11 @@ def compression_text(sentence: Span, kept: Sequence[Token], required: Sequence[T
     return text if _final_mark(text) else text + _final_mark(sentence.text)
 
 
+def token_value(token: Token, name: str) -> Any:
+    """What the token carries in `user_data`, or None. Unlike `token._`, this stores no default."""
+    return token.doc.user_data.get(token_key(name, token.idx))  # type: ignore[call-overload]
+
+
 def _has_space_before(token: Token) -> bool:
     return not token.i or _has_space_after(token.nbor(-1))
 
@@ -84,8 +90,8 @@ def _without_strays(
         lost_left = token != words[0] and token.i - 1 not in places
         lost_right = token != words[-1] and token.i + 1 not in places
         if _is_separator(token.text) and token.i not in required:
-            is_hyphen = not (_has_space_before(token) or _has_space_after(token))
-            is_hyphen = is_hyphen and token.text == "-"
+            is_spaced = _has_space_before(token) or _has_space_after(token)
+            is_hyphen = token.text == "-" and not is_spaced
             opens = not tidy or tidy[-1].i in openers or _is_separator(tidy[-1].text)
             closes = following is None or following.i in closers or is_final_mark(following.text)
             if (lost_left and (opens or is_hyphen)) or (lost_right and (closes or is_hyphen)):
@@ -105,26 +111,22 @@ def _is_separator(text: str) -> bool:
 
 def _forms(kept: Sequence[Token]) -> list[str]:
     """What is left of a multiword token is written in full words: "de" of "do", and not "d"."""
-    doc, places = kept[0].doc, {token.i for token in kept}
-    whole = set()
-    for token in kept:
-        n_slices = len(doc.user_data.get(token_key(SLICES, token.idx)) or ())
-        if places.issuperset(slices := range(token.i, token.i + n_slices)):
-            whole.update(slices)
+    places = {token.i for token in kept}
     return [
-        token.text
-        if token.i in whole or not _is_slice(token)
-        else doc.user_data.get(token_key(WORD, token.idx)) or token.text
+        token.text if places.issuperset(_slices(token)) else token_value(token, WORD) or token.text
         for token in kept
     ]
 
 
-def _is_slice(token: Token) -> bool:
-    doc = token.doc
-    return any(
-        len(doc.user_data.get(token_key(SLICES, doc[first].idx)) or ()) > token.i - first
-        for first in range(token.i, max(token.i - 8, -1), -1)
-    )
+def _slices(token: Token) -> range:
+    """The places of the slices of the multiword token that this one is part of, if there is one."""
+    if token_value(token, WORD):
+        for first in range(token.i, -1, -1):
+            if lengths := token_value(token.doc[first], SLICES):
+                return range(first, first + len(lengths))
+            if _has_space_before(token.doc[first]):
+                break
+    return range(0)
 
 
 def _capitalize(forms: list[str], language: str) -> None:

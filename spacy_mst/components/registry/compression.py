@@ -20,9 +20,9 @@ import spacy_mst.components.compressor.extensions  # noqa: F401
         "max_words": None,
         "templates": "compressor",
         "tree_features": True,
-        "table_bits": 22,
-        "drop_cost": 1.0,
-        "max_step": 1.0,
+        "table_bits": 20,
+        "drop_cost": 1.7,
+        "max_step": 0.003,
         "seed": 0,
     },
     default_score_weights={

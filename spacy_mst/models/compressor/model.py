@@ -10,6 +10,7 @@ from spacy_mst.features.tables import attribute_names, compile_templates
 from spacy_mst.features.templates import TemplateSet
 from spacy_mst.learning.online import Learner, learn
 from spacy_mst.learning.weights import pack_weights, unpack_weights
+from spacy_mst.models.compressor.measures import INPUTS
 from spacy_mst.models.compressor.scoring import Scorer
 from spacy_mst.models.compressor.sections import SECTIONS, needs_trees
 from spacy_mst.models.compressor.sentences import Sentences, pad_sentences
@@ -27,7 +28,7 @@ class CompressorModel:
     def __init__(self, templates: TemplateSet, weights: np.ndarray) -> None:
         self.templates = templates
         self.weights = weights
-        self.attributes = attribute_names(templates, SECTIONS)
+        self.attributes = tuple(dict.fromkeys((*attribute_names(templates, SECTIONS), *INPUTS)))
         self.needs_trees = needs_trees(templates)
         self.table = compile_templates(templates, SECTIONS, self.attributes)
 
@@ -49,7 +50,7 @@ class CompressorModel:
         kept = np.zeros(len(required), bool)
         for _, group in groupby(range(len(rows)), pieces.owners.__getitem__):
             own = list(group)
-            n_required = [np.count_nonzero(required[rows[piece]]) for piece in own]
+            n_required = [int(required[rows[piece]].sum()) for piece in own]
             n_optional = sum(len(rows[piece]) for piece in own) - sum(n_required)
             spare = max(length.most_words(n_optional + sum(n_required)) - sum(n_required), 0)
             for piece, n_fixed in zip(own, n_required, strict=True):
@@ -61,7 +62,7 @@ class CompressorModel:
                 kept[words] = found = _search(
                     scorer.scores(piece), required[words], sentences.is_mark[words], fewest, most
                 )
-                spare -= np.count_nonzero(found) - n_fixed
+                spare -= int(found.sum()) - n_fixed
                 n_optional -= len(words) - n_fixed
         return kept
 

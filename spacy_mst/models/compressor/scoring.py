@@ -24,7 +24,6 @@ from spacy_mst.learning.online import Difference, add_feature, new_difference
 from spacy_mst.learning.weights import sum_weights, table_bits
 from spacy_mst.models.compressor.sections import (
     AFTER,
-    ANCESTOR,
     BEFORE,
     DROPPED,
     GAP,
@@ -91,7 +90,10 @@ def _score(
     scores: np.ndarray,
 ) -> None:
     sentence = _open(extractor, batch, number)
-    _score_words(extractor, weights, sentence.heads, word_scores)
+    for word in range(len(scores)):
+        for section in range(N_WORD_SECTIONS):
+            count = write_plain(extractor, section, word, -1, -1, 0)
+            word_scores[word, section] = sum_weights(weights, extractor.features, count)
     for left in range(len(scores) - 1):
         gap_score = word_scores[left, BEFORE]
         for right in range(left + 1, len(scores)):
@@ -100,23 +102,6 @@ def _score(
                 gap_score += _gain_from_dropping(sentence, word_scores, left, right - 1)
                 score += gap_score + word_scores[right, AFTER]
             scores[left, right] = score
-
-
-@step
-def _score_words(
-    extractor: Extractor, weights: np.ndarray, heads: np.ndarray, word_scores: np.ndarray
-) -> None:
-    """Sum each section for each word, then add its ancestors' scores to that for dropping it."""
-    size = len(heads)
-    for word in range(size):
-        for section in range(N_WORD_SECTIONS):
-            count = write_plain(extractor, section, word, -1, -1, 0)
-            word_scores[word, section] = sum_weights(weights, extractor.features, count)
-    for word in range(1, size - 1):
-        ancestor, depth = word, 0
-        while ancestor > 0 and depth < size:
-            word_scores[word, DROPPED] += word_scores[ancestor, ANCESTOR]
-            ancestor, depth = heads[ancestor], depth + 1
 
 
 @inline
@@ -160,7 +145,7 @@ def _write_pair(
         heads = sentence.heads
         state = 8 * _head_place(heads, left, right, left) + _head_place(heads, left, right, right)
         state += 64 * (heads[left] == heads[right]) + 128 * (right == left + 1)
-    return write_arc(extractor, sentence.context, section, left, right, state * _SALT, 0)
+    return write_arc(extractor, sentence.context, section, left, right, state * _SALT)
 
 
 @inline
@@ -229,9 +214,4 @@ def _count_gap(heads: np.ndarray, left: int, right: int, sign: int, uses: np.nda
         is_dropped, head_is_dropped = left < word < right, left < heads[word] < right
         if is_dropped != head_is_dropped:
             uses[word, PHRASE if is_dropped else ORPHAN] += sign
-        if is_dropped:
-            uses[word, DROPPED] += sign
-            ancestor, depth = word, 0
-            while ancestor > 0 and depth < len(heads):
-                uses[ancestor, ANCESTOR] += sign
-                ancestor, depth = heads[ancestor], depth + 1
+        uses[word, DROPPED] += sign * is_dropped

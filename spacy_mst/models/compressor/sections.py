@@ -6,9 +6,9 @@ from spacy_mst.errors import InputError
 from spacy_mst.features.arc_values import READS_TREE, parse_value
 from spacy_mst.features.templates import Section, TemplateSet, parse_template, read_templates
 from spacy_mst.features.tree_facts import MEASURES
-from spacy_mst.models.compressor.sentences import SURFACE_MEASURES, TREE_MEASURES
+from spacy_mst.models.compressor.measures import LABEL, SPACING, SURFACE_MEASURES, TREE_MEASURES
 
-LABEL, SPACING, BRACKET = "dep", "spacing", "bracket"
+BRACKET = "bracket"
 
 _EXTRA = ("lemma", LABEL, SPACING, BRACKET, *SURFACE_MEASURES, *TREE_MEASURES)
 _WORD = Section(("word",), tree=True, extra_attributes=_EXTRA)
@@ -18,17 +18,16 @@ SECTIONS = {
     "dropped": _WORD,
     "before": _WORD,
     "after": _WORD,
-    "ancestor": _WORD,
     "phrase": _WORD,
     "orphan": _WORD,
     "pair": _PAIR._replace(arc_values=True),
     "gap": _PAIR,
     "link": _PAIR,
 }
-DROPPED, BEFORE, AFTER, ANCESTOR, PHRASE, ORPHAN, PAIR, GAP, LINK = range(len(SECTIONS))
+DROPPED, BEFORE, AFTER, PHRASE, ORPHAN, PAIR, GAP, LINK = range(len(SECTIONS))
 N_WORD_SECTIONS = PAIR
 
-_TREE_SECTIONS = ("ancestor", "phrase", "orphan", "link")
+_TREE_SECTIONS = ("phrase", "orphan", "link")
 _TREE_ATTRIBUTES = {LABEL, *MEASURES, *TREE_MEASURES}
 
 

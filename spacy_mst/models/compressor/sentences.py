@@ -4,21 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacy_mst.compiling import inline, kernel, step
 from spacy_mst.features.words import Words
+from spacy_mst.models.compressor.measures import fill_measures
 from spacy_mst.models.parser.pieces import Pieces, cut_pieces, heads_in_pieces
 
 # A longer sentence is cut into pieces, which keeps time and memory linear in its length.
-MAX_LENGTH = 120
-
-SURFACE_MEASURES = ("position", "remaining", "marks_before", "marks_after", "total")
-TREE_MEASURES = ("depth", "size", "path", "branch", "from_root", "clause")
-_MEASURES = (*SURFACE_MEASURES, *TREE_MEASURES)
-_POSITION, _REMAINING, _MARKS_BEFORE, _MARKS_AFTER, _TOTAL = range(len(SURFACE_MEASURES))
-_DEPTH, _SIZE, _PATH, _BRANCH, _FROM_ROOT, _CLAUSE = range(len(SURFACE_MEASURES), len(_MEASURES))
+MAX_LENGTH = 200
 
 _END_HASH = 0x7F4A7C15
-_MIXER = 0x01000193
 
 
 class Sentences(NamedTuple):
@@ -26,7 +19,6 @@ class Sentences(NamedTuple):
 
     Attributes:
         heads: int32. Within the sentence; 0 for a root, and negative on the root's own row.
-        labels: uint32. A hash of each word's dependency label.
         enclosures: int32. The same for two words if the same brackets are open just after each,
             and 0 outside all brackets.
         is_mark: bool. Whether the word is punctuation.
@@ -35,7 +27,6 @@ class Sentences(NamedTuple):
 
     words: Words
     heads: np.ndarray
-    labels: np.ndarray
     enclosures: np.ndarray
     is_mark: np.ndarray
     breaks: np.ndarray
@@ -73,68 +64,5 @@ def pad_sentences(sentences: Sentences, attributes: tuple[str, ...]) -> tuple[Pa
     )
     heads = padded(np.maximum(heads, 0), -1)
     heads[words.starts[:-1]] = -1
-    measures = np.zeros((len(heads), len(_MEASURES)), np.uint32)
-    labels, is_mark = (padded(own[pieces.rows], 0) for own in (sentences.labels, sentences.is_mark))
-    _measure(words.starts, heads, labels, is_mark, measures)
-    for column, name in enumerate(attributes):
-        if name in _MEASURES:
-            words.attributes[:, column] = measures[:, _MEASURES.index(name)]
+    fill_measures(words, attributes, heads, padded(sentences.is_mark[pieces.rows], 0))
     return Padded(words, heads, padded(sentences.enclosures[pieces.rows], 0)), pieces
-
-
-@inline
-def bucket(count: int) -> int:
-    """0 to 4 stay as they are. Each further class is half as wide again: 5-6, 7-9, 10-13..."""
-    number = limit = 4
-    while count > limit:
-        number, limit = number + 1, limit + limit // 2
-    return min(count, number)
-
-
-@kernel
-def _measure(
-    starts: np.ndarray,
-    heads: np.ndarray,
-    labels: np.ndarray,
-    is_mark: np.ndarray,
-    measures: np.ndarray,
-) -> None:
-    for sentence in range(len(starts) - 1):
-        start, end = starts[sentence], starts[sentence + 1] - 1
-        _measure_surface(is_mark[start:end], measures[start:end])
-        _measure_tree(heads[start:end], labels[start:end], measures[start:end])
-
-
-@step
-def _measure_surface(is_mark: np.ndarray, measures: np.ndarray) -> None:
-    size, n_marks, seen = len(is_mark), 0, 0
-    for word in range(1, size):
-        n_marks += is_mark[word]
-    for word in range(1, size):
-        own = measures[word]
-        own[_POSITION], own[_REMAINING] = bucket(word), bucket(size - word)
-        own[_TOTAL] = bucket(size)
-        own[_MARKS_BEFORE] = 1 + min(seen, 4)
-        seen += is_mark[word]
-        own[_MARKS_AFTER] = 1 + min(n_marks - seen, 4)
-
-
-@step
-def _measure_tree(heads: np.ndarray, labels: np.ndarray, measures: np.ndarray) -> None:
-    size = len(heads)
-    for word in range(1, size):
-        top, depth, path, branch, clause = word, 0, 1, 1, 1
-        measures[word, _SIZE] += 1
-        # The bound on the depth stops a cycle, which spaCy lets a user write.
-        while heads[top] > 0 and depth < size:
-            clause = branch
-            branch = labels[top] + (heads[top] < top)
-            path = path * _MIXER + branch
-            top, depth = heads[top], depth + 1
-            measures[top, _SIZE] += 1
-        own = measures[word]
-        own[_DEPTH], own[_PATH], own[_BRANCH] = 1 + bucket(depth), path, branch
-        own[_CLAUSE] = clause * _MIXER + branch
-        own[_FROM_ROOT] = 1 + 2 * bucket(abs(word - top)) + (word < top)
-    for word in range(1, size):
-        measures[word, _SIZE] = bucket(measures[word, _SIZE])

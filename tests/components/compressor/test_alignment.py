@@ -19,6 +19,7 @@ def nlp():
         ("It cost $5 today.", "It cost $ 5.", [0, 1, 2, 3, 5]),
         ("They really can't go.", "They can't go.", [0, 2, 3, 4, 5]),
         ("Today the old and the new met.", "The new met.", [4, 5, 6, 7]),
+        ("Acme Inc. has shut.", "Acme Inc shut.", [0, 1, 3, 4]),
         ("Ann  left\nearly.", "Ann left.", [0, 2, 5]),
         ("The big cafe\u0301 shut.", "THE CAFÉ SHUT.", [0, 2, 3, 4]),
     ],

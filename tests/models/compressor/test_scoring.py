@@ -29,13 +29,13 @@ def random_sentence(model, n_words, seed):
     random = np.random.default_rng(seed)
     forms = Column(["a", "b", "c", "d"], random.integers(4, size=n_words))
     tags = Column([(tag, "_", "_") for tag in "XYZ"], random.integers(3, size=n_words))
+    labels = Column(["one", "two"], random.integers(2, size=n_words))
     order = np.r_[0, 1 + random.permutation(n_words)]
     heads = np.full(n_words + 1, -1, np.int32)
     heads[order[1:]] = order[random.integers(np.arange(1, n_words + 1))]
     return Sentences(
-        encode_words(model.attributes, np.array([n_words]), forms, tags),
+        encode_words(model.attributes, np.array([n_words]), forms, tags, {"dep": labels}),
         heads,
-        labels=random.integers(3, size=n_words + 1).astype(np.uint32),
         enclosures=random.integers(2, size=n_words + 1).astype(np.int32),
         is_mark=np.zeros(n_words + 1, bool),
         breaks=np.zeros(n_words + 1, np.int32),
@@ -121,6 +121,10 @@ def test_without_tree_features_the_tree_changes_no_score(model):
     assert not needs_trees(templates)
     for own, is_blind in ((CompressorModel(templates, model.weights), True), (model, False)):
         first, other = random_sentence(own, 9, 0), random_sentence(own, 9, 1)
-        second = first._replace(heads=other.heads, labels=other.labels)
+        attributes, labels = first.words.attributes.copy(), own.attributes.index("dep")
+        attributes[:, labels] = other.words.attributes[:, labels]
+        second = first._replace(
+            words=first.words._replace(attributes=attributes), heads=other.heads
+        )
         scores = [scorer_of(own, sentence).scores(0) for sentence in (first, second)]
         assert np.array_equal(*scores) == is_blind
