@@ -139,7 +139,12 @@ def _read_references(senter: SenterModel, examples: Sequence[Example]) -> Iterat
     batch = DocBatch([example.reference for example in examples])
     starts = batch.given_starts == STARTS
     starts[batch.doc_starts[batch.doc_starts < len(starts)]] = True
-    gold = np.where(_in_gap(batch, starts), STARTS, batch.given_starts[batch.word_tokens])
+    given = batch.given_starts.copy()
+    for first, end in itertools.pairwise(batch.doc_starts.tolist()):
+        # A Doc that marks its starts and nothing else means that there are no others.
+        if set(given[first + 1 : end].tolist()) == {STARTS, UNKNOWN}:
+            given[first:end] = CONTINUES
+    gold = np.where(_in_gap(batch, starts), STARTS, given[batch.word_tokens])
     words, by_row = _encode(senter, batch, _follows_blank_line(batch) & (gold == STARTS), gold)
     words_before = words.starts - np.arange(len(words.starts))
     bounds = words_before.searchsorted(batch.word_tokens.searchsorted(batch.doc_starts))

@@ -34,7 +34,9 @@ _OWN = ("word", "space", "length", "opening")
 _WORD, _SPACE, _LENGTH, _OPENING = range(len(_OWN))
 SECTIONS = {"start": Section(("this",), extra_attributes=_OWN)}
 _LENGTH_STEPS = np.array([1, 2, 3, 4, 5, 7, 10, 15, 25, 40]).searchsorted(np.arange(41), "right")
-S = {"gold": 0, "max_step": np.inf, "bias": 0.0, "cost": 1.0}
+# A wider margin for starts, which are rare, evens out the missed ones and the false ones.
+_START_MARGIN = 1.5
+_CHAIN_LENGTH = 20
 
 
 class Runs(NamedTuple):
@@ -65,7 +67,7 @@ class SenterModel:
 
     def split(self, runs: Runs) -> np.ndarray:
         """bool, (words,). Where sentences start. Fills in what is UNKNOWN in `runs`."""
-        _split_runs(self.new_extractor(runs.words), self.weights, runs, S["bias"])
+        _split_runs(self.new_extractor(runs.words), self.weights, runs)
         return runs.starts[word_rows(runs.words.starts)] == STARTS
 
     def new_extractor(self, words: Words) -> Extractor:
@@ -95,7 +97,7 @@ class SenterTrainer:
 
     def __init__(self, model: SenterModel, settings: SequenceSettings) -> None:
         self._model = model
-        self._learner = new_learner(model.weights, max_step=S["max_step"])
+        self._learner = new_learner(model.weights)
         self._dropout = float(settings.dropout)
         self._random = np.random.default_rng(settings.seed)
 
@@ -104,29 +106,30 @@ class SenterTrainer:
 
     def train(self, texts: list[Runs]) -> float:
         """One pass over the runs in a random order. Returns the number of wrong decisions."""
-        if not texts:
+        if not any(len(text.starts) for text in texts):
             return 0.0
         words, starts = zip(*texts, strict=True)
-        runs = Runs(join_words(words), np.concatenate(starts))
+        runs = _chain_lone_sentences(Runs(join_words(words), np.concatenate(starts)))
         extractor = self._model.new_extractor(runs.words)
         order = self._random.permutation(len(runs.words.starts) - 1)
         difference = new_difference(len(extractor.features))
         noise = int(self._random.integers(2**32))
-        return _learn_runs(
-            extractor,
-            self._learner,
-            difference,
-            runs,
-            order,
-            noise,
-            self._dropout,
-            S["gold"],
-            S["cost"],
-        )
+        return _learn_runs(extractor, self._learner, difference, runs, order, noise, self._dropout)
+
+
+def _chain_lone_sentences(runs: Runs) -> Runs:
+    """Join neighbouring runs of one sentence each, which by themselves show no boundary."""
+    attributes, morphology, firsts = runs.words
+    is_lone = np.diff(np.append(0, np.cumsum(runs.starts == STARTS))[firsts]) == 1
+    joined = is_lone & np.roll(is_lone, 1) & (np.arange(len(is_lone)) % _CHAIN_LENGTH > 0)
+    kept = np.ones(len(attributes), bool)
+    kept[firsts[:-1][joined]] = False
+    firsts = (firsts - np.append(0, joined.cumsum()))[np.append(~joined, True)]
+    return Runs(Words(attributes[kept], morphology[kept], firsts), runs.starts[kept])
 
 
 @kernel
-def _split_runs(extractor: Extractor, weights: np.ndarray, runs: Runs, bias: float) -> None:
+def _split_runs(extractor: Extractor, weights: np.ndarray, runs: Runs) -> None:
     for run in range(len(runs.words.starts) - 1):
         context, first = sentence_context(extractor, runs.words, run), 1
         starts = runs.starts[runs.words.starts[run] :]
@@ -134,7 +137,7 @@ def _split_runs(extractor: Extractor, weights: np.ndarray, runs: Runs, bias: flo
         for word in range(2, len(context.attributes)):
             if starts[word] == UNKNOWN:
                 count = _write_features(extractor, context, first, word)
-                is_start = sum_weights(weights, extractor.features, count) > bias
+                is_start = sum_weights(weights, extractor.features, count) > 0
                 starts[word] = STARTS if is_start else CONTINUES
             first = word if starts[word] == STARTS else first
 
@@ -148,8 +151,6 @@ def _learn_runs(
     order: np.ndarray,
     noise: int,
     dropout: float,
-    use_gold: int,
-    cost: float,
 ) -> float:
     errors, threshold = 0.0, int(dropout * 2**32)
     for run in order:
@@ -163,11 +164,11 @@ def _learn_runs(
                     score += learner.weights[feature]
                     add_feature(difference, feature, gold[word])
             errors += gold[word] != UNKNOWN and (score > 0) != (gold[word] == STARTS)
-            loss = cost if gold[word] == STARTS else 1.0
+            loss = _START_MARGIN if gold[word] == STARTS else 1.0
             if score * gold[word] >= loss:
                 difference.size[0] = 0
             learn(learner, difference, loss)
-            first = word if (gold[word] == STARTS if use_gold else score > 0) else first
+            first = word if score > 0 else first
     return errors
 
 

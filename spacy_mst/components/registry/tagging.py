@@ -22,6 +22,7 @@ def make_tagger_scorer() -> Callable[[Iterable[Example]], dict[str, Any]]:
         "templates": "tagger",
         "table_bits": 22,
         "dropout": 0.2,
+        "share_mistakes": 0.0,
         "seed": 0,
         "scorer": {"@scorers": "spacy_mst.TaggerScorer.v1"},
     },
@@ -33,6 +34,7 @@ def make_tagger(
     templates: str | list[str],
     table_bits: int,
     dropout: float,
+    share_mistakes: float,
     seed: int,
     scorer: Callable[..., Any] | None,
 ) -> Any:
@@ -42,7 +44,9 @@ def make_tagger(
     settings = SequenceSettings(
         templates=templates, table_bits=table_bits, dropout=dropout, seed=seed
     )
-    return MSTTagger(nlp.vocab, name, settings=settings, scorer=scorer)
+    return MSTTagger(
+        nlp.vocab, name, settings=settings, share_mistakes=share_mistakes, scorer=scorer
+    )
 
 
 @Language.factory(

@@ -1,13 +1,16 @@
 """Docs on their way through the tagger: the tags that they have, and those that they gain."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from spacy.attrs import IS_SPACE
 from spacy.parts_of_speech import SPACE
 from spacy.tokens import Doc
+from spacy.training import Example
 
 from spacy_mst.components.docs.encoding import DocBatch
+from spacy_mst.components.docs.examples import same_tokens
 from spacy_mst.components.docs.tags import COARSE_TAG, TAG_ATTRIBUTES, spacy_tags, tag_ids
 from spacy_mst.components.docs.token_data import PREDICTED_TAGS_KEY
 from spacy_mst.features.words import Column
@@ -45,7 +48,7 @@ def predict_tags(docs: Sequence[Doc], model: TaggerModel) -> Annotations | None:
     lengths, words = _lengths(batch), batch.word_tokens
     given = _given_tags(batch, lengths)
     is_open = np.array([not model.is_complete(each) for each in given.values])[given.choices]
-    if not is_open.any() and not batch.is_space.any():
+    if not is_open.any() and not batch.is_space.any() and batch.tag_ids[:, _MORPH].all():
         return None
     size = len(model.tagset.analyses)
     pairs = given.choices * size + model.tag(batch.forms, lengths, given) * is_open
@@ -102,6 +105,16 @@ def read_texts(references: Sequence[Doc]) -> Iterator[Text]:
     for number in range(len(references)):
         words = slice(*bounds[number : number + 2])
         yield Text(forms[words], analyses[words], lengths[slice(*sentences[number : number + 2])])
+
+
+def write_mistakes(example: Example, mistakes: Mapping[int, Analysis]) -> None:
+    """Give the example's predicted Doc the reference's tags, but for the words in `mistakes`."""
+    predicted, reference = example.predicted, example.reference
+    if mistakes and predicted.vocab is reference.vocab and same_tokens(example):
+        ids = reference.to_array(TAG_ATTRIBUTES)
+        words = np.flatnonzero(reference.to_array(IS_SPACE) == 0)
+        ids[words[list(mistakes)]] = tag_ids(predicted.vocab, mistakes.values())
+        example.predicted = predicted.copy().from_array(TAG_ATTRIBUTES, ids)  # type: ignore[arg-type]
 
 
 def _lengths(batch: DocBatch) -> np.ndarray:

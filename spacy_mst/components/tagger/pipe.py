@@ -11,13 +11,17 @@ from spacy.vocab import Vocab
 
 from spacy_mst.components.base import LinearPipe
 from spacy_mst.components.docs.examples import ExampleCache
-from spacy_mst.components.tagger.annotation import Annotations, predict_tags, read_texts, write_tags
-from spacy_mst.errors import ModelError
-from spacy_mst.learning.weights import new_weights
+from spacy_mst.components.tagger.annotation import (
+    Annotations,
+    predict_tags,
+    read_texts,
+    write_mistakes,
+    write_tags,
+)
+from spacy_mst.errors import InputError, ModelError
 from spacy_mst.models.sequence import SequenceSettings
-from spacy_mst.models.tagger.lexicon import Lexicon
 from spacy_mst.models.tagger.model import SECTIONS, TaggerModel
-from spacy_mst.models.tagger.tagset import Tagset, coarse_tag
+from spacy_mst.models.tagger.tagset import coarse_tag
 from spacy_mst.models.tagger.training import Passage, TaggerTrainer
 
 
@@ -26,12 +30,28 @@ class MSTTagger(LinearPipe):
 
     _kind = "mst_tagger"
 
-    def __init__(self, vocab: Vocab, name: str, *, settings: SequenceSettings, scorer: Any) -> None:
-        super().__init__(vocab, name, settings=settings, scorer=scorer)
+    def __init__(
+        self,
+        vocab: Vocab,
+        name: str,
+        *,
+        settings: SequenceSettings,
+        share_mistakes: float,
+        scorer: Any,
+    ) -> None:
+        super().__init__(
+            vocab, name, settings=settings, share_mistakes=share_mistakes, scorer=scorer
+        )
+        if not 0 <= share_mistakes <= 1:
+            raise InputError(
+                f"the setting share_mistakes must be from 0 to 1, not {share_mistakes}"
+            )
         self._settings = settings
+        self._share_mistakes = share_mistakes
         self._tagger: TaggerModel | None = None
         self._trainer: TaggerTrainer | None = None
         self._cache: ExampleCache[list[Passage]] = ExampleCache()
+        self._coin = np.random.default_rng(settings.seed)
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -59,8 +79,8 @@ class MSTTagger(LinearPipe):
     ) -> None:
         """Forget any training, and learn the tags and the lexicon."""
         validate_get_examples(get_examples, "MSTTagger.initialize")
-        templates, weights = self._settings.read(SECTIONS), new_weights(self._settings.table_bits)
-        self._start_from(TaggerModel(templates, Tagset(), Lexicon(), weights))
+        templates = self._settings.read(SECTIONS)
+        self._start_from(TaggerModel.untrained(templates, self._settings.table_bits))
         self._meet(list(get_examples()))
 
     def update(
@@ -77,11 +97,16 @@ class MSTTagger(LinearPipe):
         examples = list(examples)
         validate_examples(examples, "MSTTagger.update")
         with self._lock:
-            trainer, passages = self._meet(examples)
-            losses[self.name] += trainer.train(passages)
+            trainer, texts = self._meet(examples)
+            losses[self.name] += trainer.train([passage for text in texts for passage in text])
+            # A parser that sees both right and wrong tags learns how far to trust them.
+            # `nlp.update` hands its pipes copies, so the caller's examples do not change.
+            for example, text in zip(examples, texts, strict=True):
+                if self._coin.random() < self._share_mistakes:
+                    write_mistakes(example, trainer.mistakes(text))
         return losses
 
-    def _meet(self, examples: Sequence[Example]) -> tuple[TaggerTrainer, list[Passage]]:
+    def _meet(self, examples: Sequence[Example]) -> tuple[TaggerTrainer, list[list[Passage]]]:
         if self._tagger is None:
             raise ModelError(f"call nlp.initialize before the first update of {self.name}")
         self._trainer = trainer = self._trainer or TaggerTrainer(self._tagger, self._settings)
@@ -89,10 +114,11 @@ class MSTTagger(LinearPipe):
         encoded, _ = self._cache.fetch(
             examples, lambda new: trainer.meet(list(read_texts([each.reference for each in new])))
         )
-        return trainer, [passage for passages in encoded for passage in passages]
+        return trainer, encoded
 
     def _start_from(self, tagger: TaggerModel | None) -> None:
         self._tagger, self._trainer, self._cache = tagger, None, ExampleCache()
+        self._coin = np.random.default_rng(self._settings.seed)
 
     def _average(self) -> None:
         if self._trainer:

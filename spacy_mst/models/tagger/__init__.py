@@ -1,1 +1,1 @@
-"""The tagger: a tag set, a lexicon, and two greedy passes over each sentence."""
+"""The tagger: a tag set, a lexicon, and a greedy pass over each sentence."""

@@ -28,9 +28,16 @@ _FORM, _WORD = 0, 1
 _ENDINGS = slice(2, 2 + len(_SUFFIXES))
 _STEMS = slice(_ENDINGS.stop, len(_READ))
 _SHORTEST_STEM = 2
+# All words of this length and more are alike to a stem and the rest.
+_LONG = 100
 _FREQUENCY_STEPS = np.array([1, 2, 3, 6, 20])
 _SHARE_STEPS = np.array([0.05, 0.15, 0.35, 0.65, 0.9])
-K = {"closed": 50, "share": 0.05, "ending_min": 3, "stem_min": 1}
+# A word seen this often gets no analysis that it was not seen with.
+_COMMON = 30
+# The least share of an entry that lists an analysis, and that puts a coarse tag in its class.
+_LISTED_SHARE, _CLASS_SHARE = 0.01, 0.05
+# An ending says little until this many words have it.
+_LEAST_WITH_ENDING = 3
 
 
 class Spellings(NamedTuple):
@@ -55,6 +62,7 @@ class Description(NamedTuple):
         hints: int32, (forms, 2 * WIDTH). The word's analyses, then its ending's, or NO_ANALYSIS.
         strengths: uint8, like `hints`. A number for the kind and amount of evidence for each.
         closed: bool, (forms,). The word is so common that its own analyses are the only choices.
+        unknown: bool, (forms,). The word is not in the lexicon, in any letter case.
     """
 
     attributes: np.ndarray
@@ -62,6 +70,7 @@ class Description(NamedTuple):
     hints: np.ndarray
     strengths: np.ndarray
     closed: np.ndarray
+    unknown: np.ndarray
 
 
 class Entries(NamedTuple):
@@ -73,7 +82,7 @@ class Entries(NamedTuple):
         classes: uint32, (entries,). A hash of the set of coarse tags: the ambiguity class.
         analyses: int32, (entries, WIDTH). The commonest first.
         shares: uint8, (entries, WIDTH). Each one's share of the total, in steps.
-        complete: bool, (entries,). Whether `analyses` had room for all.
+        complete: bool, (entries,). Whether `analyses` had room for all that matter.
     """
 
     keys: np.ndarray
@@ -136,8 +145,10 @@ class Lexicon:
 def spell(forms: Sequence[str]) -> Spellings:
     each_once = Column(forms, np.arange(len(forms)))
     hashes = encode_words(_READ, np.array([len(forms)]), each_once).attributes[1:]
-    lengths = np.array([len(unicodedata.normalize("NFC", form[:40])) for form in forms], int)
+    lengths = np.array([len(unicodedata.normalize("NFC", form[:_LONG])) for form in forms], int)
+    # A multiplier for each kind keeps "in" the word apart from "in" the prefix and the suffix.
     keys = hashes * np.array([1, 3] + [5] * len(_SUFFIXES) + [7] * len(_PREFIXES), np.uint32)
+    # Words with capitals have endings of their own, since most of them are names.
     keys[:, _ENDINGS] += hashes[:, _FORM, None] != hashes[:, _WORD, None]
     keys[:, _ENDINGS] *= np.arange(len(_SUFFIXES)) < lengths[:, None]
     keys[:, _STEMS] *= np.arange(len(_PREFIXES)) + _SHORTEST_STEM <= lengths[:, None]
@@ -148,8 +159,8 @@ def describe(entries: Entries, spellings: Spellings) -> Description:
     found = entries.keys.searchsorted(spellings.keys, "right") - 1
     found *= entries.keys[found] == spellings.keys
     totals, forms = entries.totals[found], np.arange(len(found))
-    ending_length = _longest(totals[:, _ENDINGS] >= K["ending_min"])
-    stem_length = _longest(totals[:, _STEMS] >= K["stem_min"])
+    ending_length = _longest(totals[:, _ENDINGS] >= _LEAST_WITH_ENDING)
+    stem_length = _longest(totals[:, _STEMS] > 0)
     ending = found[forms, _ENDINGS.start + ending_length - 1] * (ending_length > 0)
     stem = found[forms, _STEMS.start + stem_length - 1] * (stem_length > 0)
     rest_length = spellings.lengths - (stem_length + _SHORTEST_STEM - 1)
@@ -177,7 +188,8 @@ def describe(entries: Entries, spellings: Spellings) -> Description:
         usual,
         entries.analyses[listed].reshape(-1, 2 * WIDTH),
         strengths.reshape(-1, 2 * WIDTH),
-        (entries.totals[form] >= K["closed"]) & entries.complete[form],
+        (entries.totals[form] >= _COMMON) & entries.complete[form],
+        own == 0,
     )
 
 
@@ -197,17 +209,19 @@ def _summarise(
     tags, tag_numbers = np.unique(coarse, return_inverse=True)
     pairs, pair_numbers = np.unique(owners * len(tags) + tag_numbers[analyses], return_inverse=True)
     pair_owners, pair_tags = np.divmod(pairs, max(len(tags), 1))
-    is_member = np.bincount(pair_numbers, counts) >= K["share"] * totals[pair_owners]
+    is_member = np.bincount(pair_numbers, counts) >= _CLASS_SHARE * totals[pair_owners]
     classes = np.zeros(n_entries, np.uint32)
     np.add.at(classes, pair_owners[is_member], tags[pair_tags[is_member]])
 
     ranks = np.arange(len(keys)) - np.flatnonzero(is_first)[owners - 1]
-    order = np.argsort(owners - counts / (totals[owners] + 1), kind="stable")[ranks < WIDTH]
-    places = owners[ranks < WIDTH], ranks[ranks < WIDTH]
+    order = np.argsort(owners - counts / (totals[owners] + 1), kind="stable")
+    matters = counts[order] >= _LISTED_SHARE * totals[owners]
+    is_listed = (matters | (ranks == 0)) & (ranks < WIDTH)
+    order, places = order[is_listed], (owners[is_listed], ranks[is_listed])
     listed = np.full((n_entries, WIDTH), NO_ANALYSIS, np.int32)
     listed[places] = analyses[order]
     shares = np.zeros((n_entries, WIDTH), np.uint8)
     shares[places] = _SHARE_STEPS.searchsorted(counts[order] / totals[places[0]])
-    complete = np.bincount(owners, minlength=n_entries) <= WIDTH
+    complete = np.bincount(owners, matters, n_entries) <= WIDTH
     distinct = np.append(0, keys[is_first]).astype(np.uint32)
     return Entries(distinct, totals.astype(np.int64), classes, listed, shares, complete)

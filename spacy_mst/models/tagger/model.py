@@ -11,24 +11,29 @@ from spacy_mst.features.extraction import new_extractor
 from spacy_mst.features.tables import TemplateTable, attribute_names, compile_templates
 from spacy_mst.features.templates import Section, TemplateSet
 from spacy_mst.features.words import ROOT_HASH, Column, Words, encode_words, word_rows
-from spacy_mst.learning.weights import pack_weights, table_bits, unpack_weights
+from spacy_mst.learning.weights import new_weights, pack_weights, table_bits, unpack_weights
 from spacy_mst.models.tagger.lexicon import ATTRIBUTES, Entries, Lexicon, describe, spell
-from spacy_mst.models.tagger.passes import FREE, SETTLED, Search, Sentences, tag_sentences
+from spacy_mst.models.tagger.search import FREE, SETTLED, Search, Sentences, tag_sentences
 from spacy_mst.models.tagger.tagset import NONE, Analysis, Tagset
 
-_SECTION = Section(("this",), extra_attributes=ATTRIBUTES)
-SECTIONS = dict.fromkeys(("tag", "first", "second"), _SECTION)
-P = {"passes": 2, "doubt": 3.0, "backward": 0}
+SECTIONS = {"tag": Section(("this",), extra_attributes=ATTRIBUTES)}
+_UNKNOWN_WORD = 1
 
 
 @dataclass
 class TaggerModel:
-    """It does not change once it is made: training makes a new one."""
+    """Training works on a copy, so a model may be shared among threads."""
 
     templates: TemplateSet
     tagset: Tagset
     lexicon: Lexicon
     weights: np.ndarray
+    learned: np.ndarray  # See `Search`.
+
+    @classmethod
+    def untrained(cls, templates: TemplateSet, bits: int) -> "TaggerModel":
+        learned = np.zeros(1 << bits - 3, np.uint8)
+        return cls(templates, Tagset(), Lexicon(), new_weights(bits), learned)
 
     def tag(self, forms: Column, lengths: np.ndarray, given: Column) -> np.ndarray:
         """int32, (words,). The number of each word's analysis.
@@ -50,7 +55,7 @@ class TaggerModel:
         if (limits != FREE).any():
             sentences.limits[rows] = limits[given.choices]
             self._show_given(sentences, rows, given, allowed)
-        search = self.new_search(self.weights, sentences.words, allowed)
+        search = self.new_search(sentences.words, allowed)
         tag_sentences(search, sentences)
         return search.choices[rows]
 
@@ -90,6 +95,10 @@ class TaggerModel:
         for number, name in enumerate(ATTRIBUTES):
             if name in self._names:
                 table[:, self._names.index(name)] = description.attributes[:, number]
+        # In training this keeps a rare word from being learned by heart, as a new one cannot be.
+        for name in ("word", "form"):
+            if name in self._names:
+                table[description.unknown, self._names.index(name)] = _UNKNOWN_WORD
         starts = np.concatenate([[0], np.cumsum(lengths + 1)])
         choices = np.zeros(starts[-1], np.intp)
         choices[word_rows(starts)] = forms.choices
@@ -103,13 +112,12 @@ class TaggerModel:
             np.full(len(choices), FREE, np.int32),
         )
 
-    def new_search(
-        self, weights: np.ndarray, words: Words, allowed: Sequence[np.ndarray] = ()
-    ) -> Search:
+    def new_search(self, words: Words, allowed: Sequence[np.ndarray] = ()) -> Search:
         tree, n_rows = self.tagset.tree, len(words.attributes)
         return Search(
-            extractor=new_extractor(self._table, table_bits(weights), words),
-            weights=weights,
+            extractor=new_extractor(self._table, table_bits(self.weights), words),
+            weights=self.weights,
+            learned=self.learned,
             tree=tree,
             tag_attributes=self._tag_attributes,
             allowed=np.array(allowed, bool).reshape(-1, len(tree.ends)),
@@ -117,11 +125,7 @@ class TaggerModel:
             part_scores=np.empty(len(tree.costs), np.float32),
             node_scores=np.zeros(len(tree.parents), np.float32),
             scores=np.zeros(len(tree.ends), np.float32),
-            margins=np.empty(n_rows, np.float32),
             choices=np.zeros(n_rows, np.int32),
-            n_passes=P["passes"] if self.templates["second"] else 1,
-            doubt=float(P["doubt"]),
-            backward=P["backward"],
         )
 
     @cached_property
@@ -163,6 +167,7 @@ class TaggerModel:
             "parts": self.tagset.parts,
             "lexicon": self.lexicon.to_dict(),
             "weights": pack_weights(self.weights),
+            "learned": self.learned.tobytes(),
         }
 
     @classmethod
@@ -171,7 +176,8 @@ class TaggerModel:
         tagset = Tagset(analyses, map(str, saved["parts"]))
         templates = {name: list(saved["templates"][name]) for name in SECTIONS}
         weights = unpack_weights(saved["weights"])
-        if len(analyses) > len(weights):
-            raise ValueError("there are more tags than weights")
+        learned = np.frombuffer(saved["learned"], np.uint8).copy()
+        if len(analyses) > len(weights) or 8 * len(learned) != 1 << table_bits(weights):
+            raise ValueError("the table of weights has the wrong size")
         attribute_names(templates, SECTIONS)
-        return cls(templates, tagset, Lexicon.from_dict(saved["lexicon"], tagset), weights)
+        return cls(templates, tagset, Lexicon.from_dict(saved["lexicon"], tagset), weights, learned)

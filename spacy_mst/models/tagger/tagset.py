@@ -14,9 +14,10 @@ NONE = "_"
 
 _COARSE, _FINE, _FEATURE = "coarse ", "fine ", "feature "
 # Every feature owns a weight for each part, so parts cost time. The rarest go without.
-_MAX_PARTS = 1024
+_MAX_PARTS = 512
 _MAX_FINE_PARTS = 128
-COSTS = {"coarse": 1.0, "fine": 0.5, "feature": 0.25, "case": 0.5}
+# The loss for a part, by how its name starts. The parser leans most on the coarse tag and the case.
+_COSTS = {_COARSE: 1.0, _FINE: 0.5, _FEATURE + "Case=": 0.5, _FEATURE: 0.25}
 
 
 class PartTree(NamedTuple):
@@ -52,15 +53,14 @@ class Tagset:
         part_counts: Counter[str] = Counter()
         for analysis in new:
             part_counts.update(dict.fromkeys(_parts(analysis), counts[analysis]))
-        parts = dict.fromkeys(self.parts)
-        n_fine = sum(part.startswith(_FINE) for part in parts)
-        for part, _ in part_counts.most_common():
-            is_fine = part.startswith(_FINE)
-            full = len(parts) == _MAX_PARTS or (is_fine and n_fine == _MAX_FINE_PARTS)
-            if part not in parts and not full:
-                parts[part] = None
-                n_fine += is_fine
-        return Tagset([*self.analyses, *new], parts)
+        parts = list(dict.fromkeys([*self.parts, *(part for part, _ in part_counts.most_common())]))
+        analyses = [*self.analyses, *new]
+        # A large XPOS set that stands beside FEATS says the same again.
+        has_feats = any(feats != NONE for _, _, feats in analyses)
+        if has_feats and len({xpos for _, xpos, _ in analyses}) > _MAX_FINE_PARTS:
+            added = parts[len(self.parts) :]
+            parts = self.parts + [part for part in added if not part.startswith(_FINE)]
+        return Tagset(analyses, parts[:_MAX_PARTS])
 
     @cached_property
     def columns(self) -> np.ndarray:
@@ -109,4 +109,4 @@ def _parts(analysis: Analysis) -> list[str]:
 
 
 def _cost(part: str) -> float:
-    return COSTS["case" if part.startswith(_FEATURE + "Case=") else part.partition(" ")[0]]
+    return next((cost for start, cost in _COSTS.items() if part.startswith(start)), 0.0)

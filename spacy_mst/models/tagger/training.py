@@ -14,7 +14,7 @@ from spacy_mst.learning.online import averaged, new_difference, new_learner
 from spacy_mst.models.sequence import SequenceSettings
 from spacy_mst.models.tagger.lexicon import FOLDS, NO_ANALYSIS, WIDTH, Entries, Lexicon
 from spacy_mst.models.tagger.model import TaggerModel
-from spacy_mst.models.tagger.passes import Lesson, Sentences, learn_sentences
+from spacy_mst.models.tagger.search import Lesson, Sentences, learn_sentences
 from spacy_mst.models.tagger.tagset import NONE, Analysis
 
 _UNTAGGED = (NONE, NONE, NONE)
@@ -22,7 +22,6 @@ _UNTAGGED = (NONE, NONE, NONE)
 _SENTENCES_TOGETHER = 20
 # The folds' entries are made anew when the lexicon has grown by this factor.
 _GROWTH = 1.1
-T = {"max_step": np.inf}
 
 
 class Text(NamedTuple):
@@ -31,29 +30,37 @@ class Text(NamedTuple):
     forms: list[str]
     analyses: list[Analysis]
     lengths: np.ndarray
+    first: int = 0
 
 
 class Passage(NamedTuple):
-    """A few sentences, encoded, and int32, (rows,): their analyses, or NO_ANALYSIS."""
+    """A few sentences of a text, encoded.
 
+    Attributes:
+        first: The number in the text of the first word.
+        gold: int32, (rows,). NO_ANALYSIS where it is unknown.
+        guesses: int32, (rows,). What the tagger chose the first time, before it learned the answer.
+    """
+
+    first: int
     sentences: Sentences
     gold: np.ndarray
+    guesses: np.ndarray
 
 
 class TaggerTrainer:
     """Starts from a model's weights and lexicon, whether new or loaded."""
 
     def __init__(self, model: TaggerModel, settings: SequenceSettings) -> None:
-        self._model = model
-        self._lexicon = _copy(model.lexicon)
-        self._learner = new_learner(model.weights, max_step=T["max_step"])
+        self._learner = new_learner(model.weights)
+        self._model = _copy(model, self._learner.weights)
         self._dropout = float(settings.dropout)
         self._random = np.random.default_rng(settings.seed)
         self._folds: list[Entries] = []
         self._size_at_folding = 0
 
     def finish(self) -> TaggerModel:
-        return replace(self._model, lexicon=_copy(self._lexicon), weights=averaged(self._learner))
+        return _copy(self._model, averaged(self._learner))
 
     def meet(self, texts: Sequence[Text]) -> list[list[Passage]]:
         """Add new texts to the tags and the lexicon, and encode each."""
@@ -69,14 +76,14 @@ class TaggerTrainer:
             for piece in _pieces(text):
                 fold = zlib.crc32(" ".join(piece.forms).encode(errors="replace")) % FOLDS
                 by_fold.setdefault(fold, []).append((number, piece))
-                self._lexicon.counts.update(
+                self._model.lexicon.counts.update(
                     (form, tagset.numbers[analysis], fold)
                     for form, analysis in zip(piece.forms, piece.analyses, strict=True)
                     if analysis != _UNTAGGED
                 )
-        if len(self._lexicon.counts) > _GROWTH * self._size_at_folding:
-            self._folds = self._lexicon.entries(tagset, range(FOLDS))
-            self._size_at_folding = len(self._lexicon.counts)
+        if len(self._model.lexicon.counts) > _GROWTH * self._size_at_folding:
+            self._folds = self._model.lexicon.entries(tagset, range(FOLDS))
+            self._size_at_folding = len(self._model.lexicon.counts)
         passages: list[list[Passage]] = [[] for _ in texts]
         for fold, members in by_fold.items():
             numbers, pieces = zip(*members, strict=True)
@@ -91,13 +98,27 @@ class TaggerTrainer:
         words, *others = zip(*(passage.sentences for passage in passages), strict=True)
         sentences = Sentences(join_words(words), *map(np.concatenate, others))
         gold = np.concatenate([passage.gold for passage in passages])
-        search = self._model.new_search(self._learner.weights, sentences.words)
+        search = self._model.new_search(sentences.words)
         capacity = (len(search.features) + 1) * len(search.part_scores) + 4 * WIDTH + 2
-        noise = self._random.integers(2**32, size=len(gold), dtype=np.uint32)
+        noise = int(self._random.integers(2**32))
         lesson = Lesson(self._learner, new_difference(capacity), gold, noise, self._dropout)
         order = self._random.permutation(len(sentences.words.starts) - 1)
         learn_sentences(search, sentences, lesson, order)
+        ends = np.cumsum([len(passage.gold) for passage in passages])
+        for passage, choices in zip(passages, np.split(search.choices, ends), strict=False):
+            is_new = (passage.guesses == NO_ANALYSIS) & (passage.gold != NO_ANALYSIS)
+            passage.guesses[is_new] = choices[is_new]
         return float(np.count_nonzero((search.choices != gold) & (gold != NO_ANALYSIS)))
+
+    def mistakes(self, passages: Sequence[Passage]) -> dict[int, Analysis]:
+        """The wrong guesses in a text that `train` has seen, by the number of the word."""
+        analyses, wrong = self._model.tagset.analyses, {}
+        for passage in passages:
+            is_word = word_rows(passage.sentences.words.starts)
+            guesses = passage.guesses[is_word]
+            for word in np.flatnonzero(guesses != passage.gold[is_word]).tolist():
+                wrong[passage.first + word] = analyses[guesses[word]]
+        return wrong
 
     def _encode(self, pieces: Sequence[Text], fold: int) -> list[Passage]:
         distinct: dict[str, int] = {}
@@ -113,13 +134,14 @@ class TaggerTrainer:
             numbers.get(analysis, NO_ANALYSIS) for piece in pieces for analysis in piece.analyses
         ]
         closed &= (hints[:, :WIDTH] == gold[:, None]).any(axis=1)
+        guesses = np.full_like(gold, NO_ANALYSIS)
         passages, first = [], 0
         for piece in pieces:
             last = first + len(piece.lengths)
             rows = slice(words.starts[first], words.starts[last])
             own = slice_sentences(words, first, last)
             sentences = Sentences(own, hints[rows], strengths[rows], closed[rows], limits[rows])
-            passages.append(Passage(sentences, gold[rows]))
+            passages.append(Passage(piece.first, sentences, gold[rows], guesses[rows]))
             first = last
         return passages
 
@@ -132,11 +154,11 @@ def _pieces(text: Text) -> list[Text]:
         lengths = text.lengths[first : first + _SENTENCES_TOGETHER]
         words = slice(bounds[first], bounds[first + len(lengths)])
         if any(analysis != _UNTAGGED for analysis in text.analyses[words]):
-            pieces.append(Text(text.forms[words], text.analyses[words], lengths))
+            pieces.append(Text(text.forms[words], text.analyses[words], lengths, int(words.start)))
     return pieces
 
 
-def _copy(lexicon: Lexicon) -> Lexicon:
-    copy = Lexicon()
-    copy.counts.update(lexicon.counts)
-    return copy
+def _copy(model: TaggerModel, weights: np.ndarray) -> TaggerModel:
+    lexicon = Lexicon()
+    lexicon.counts.update(model.lexicon.counts)
+    return replace(model, lexicon=lexicon, weights=weights, learned=model.learned.copy())

@@ -1,7 +1,7 @@
-"""Tagging in two greedy passes, and learning from their mistakes.
+"""Greedy tagging from left to right, and learning from its mistakes.
 
 Each word's tag attributes start as the lexicon's guess, and are overwritten as choices are made. So
-a template may read the tags on both sides. The second pass returns to the words that were in doubt.
+a template may read the tags on both sides.
 
 An analysis scores the sum of its parts, plus a weight for each hint that names it, plus a weight of
 its own, which is the one that its number indexes.
@@ -23,6 +23,10 @@ from spacy_mst.models.tagger.tagset import PartTree
 
 # In `Sentences.limits`.
 FREE, SETTLED = -1, -2
+# The loss between analyses that have the same parts.
+_LEAST_LOSS = 0.1
+# Rows are added fastest in whole vectors.
+_LANES = 16
 
 
 class Sentences(NamedTuple):
@@ -44,16 +48,18 @@ class Search(NamedTuple):
     """A model's tables, and scratch for one word at a time.
 
     Attributes:
+        learned: uint8. A bit for each index at which a row of weights has ever been updated. Other
+            rows hold only the noise of collisions, and are the slowest to fetch.
         tag_attributes: uint32, (analyses, tag columns).
         allowed: bool, (limits, analyses).
         features: uint32, (templates,).
         part_scores, node_scores, scores: float32. One for each part, node and analysis.
-        margins: float32, (rows,). How far each word's choice was ahead of the next.
         choices: int32, (rows,). The result.
     """
 
     extractor: Extractor
     weights: np.ndarray
+    learned: np.ndarray
     tree: PartTree
     tag_attributes: np.ndarray
     allowed: np.ndarray
@@ -61,44 +67,35 @@ class Search(NamedTuple):
     part_scores: np.ndarray
     node_scores: np.ndarray
     scores: np.ndarray
-    margins: np.ndarray
     choices: np.ndarray
-    n_passes: int
-    doubt: float
-    backward: int
 
 
 class Lesson(NamedTuple):
     """
     Attributes:
         gold: int32, (rows,). NO_ANALYSIS where it is unknown.
-        noise: uint32, (rows,). Random bits, which choose the features to drop.
+        noise: 32 random bits, which choose the features to drop.
         dropout: The share of features to drop.
     """
 
     learner: Learner
     difference: Difference
     gold: np.ndarray
-    noise: np.ndarray
+    noise: int
     dropout: float
 
 
 @kernel
 def tag_sentences(search: Search, sentences: Sentences) -> None:
     for sentence in range(len(sentences.words.starts) - 1):
-        start = sentences.words.starts[sentence]
         context = sentence_context(search.extractor, sentences.words, sentence)
-        for sweep in range(search.n_passes):
-            for position in range(1, len(context.attributes)):
-                word = (
-                    len(context.attributes) - position if search.backward >> sweep & 1 else position
+        for word in range(1, len(context.attributes)):
+            row = sentences.words.starts[sentence] + word
+            search.choices[row] = sentences.hints[row, 0]
+            if _is_in_doubt(sentences, row):
+                _choose(
+                    search, sentences, context, row, word, _write_features(search, context, word)
                 )
-                row = start + word
-                if _needs_choice(search, sentences, context, row, word, sweep):
-                    _score_parts(search, context, word, sweep, 0, 0.0)
-                    closed = sentences.closed[row] and sentences.limits[row] == FREE
-                    best, margin = _best(search, sentences, row, closed)
-                    _choose(search, context, row, word, best, margin)
 
 
 @kernel
@@ -106,60 +103,68 @@ def learn_sentences(
     search: Search, sentences: Sentences, lesson: Lesson, order: np.ndarray
 ) -> None:
     """Tag the sentences in the given order, with an update after each choice."""
+    features, threshold = search.extractor.features, int(lesson.dropout * 2**32)
+    noise = lesson.noise
     for sentence in order:
-        start = sentences.words.starts[sentence]
         context = sentence_context(search.extractor, sentences.words, sentence)
-        for sweep in range(search.n_passes):
-            for position in range(1, len(context.attributes)):
-                word = (
-                    len(context.attributes) - position if search.backward >> sweep & 1 else position
-                )
-                row = start + word
-                if _needs_choice(search, sentences, context, row, word, sweep):
-                    noise = lesson.noise[row] + sweep
-                    count = _score_parts(search, context, word, sweep, noise, lesson.dropout)
-                    best, margin = _best(search, sentences, row, sentences.closed[row])
-                    _choose(search, context, row, word, best, margin)
-                    if lesson.gold[row] != NO_ANALYSIS:
-                        _update(search, sentences, lesson, row, count)
+        for word in range(1, len(context.attributes)):
+            row = sentences.words.starts[sentence] + word
+            search.choices[row] = sentences.hints[row, 0]
+            if _is_in_doubt(sentences, row):
+                count = 0
+                for feature in features[: _write_features(search, context, word)]:
+                    features[count], noise = feature, next_noise(noise)
+                    count += noise >= threshold
+                _choose(search, sentences, context, row, word, count)
+                if lesson.gold[row] != NO_ANALYSIS:
+                    _update(search, sentences, lesson, row, count)
 
 
 @inline
-def _needs_choice(
-    search: Search, sentences: Sentences, context: Context, row: int, word: int, sweep: int
-) -> bool:
-    if sweep > 0:
-        return search.margins[row] < search.doubt
-    search.margins[row], search.choices[row] = np.inf, sentences.hints[row, 0]
+def _is_in_doubt(sentences: Sentences, row: int) -> bool:
     has_one_analysis = sentences.closed[row] and sentences.hints[row, 1] == NO_ANALYSIS
     return sentences.limits[row] >= 0 or (sentences.limits[row] == FREE and not has_one_analysis)
 
 
 @inline
-def _choose(
-    search: Search, context: Context, row: int, word: int, analysis: int, margin: float
-) -> None:
-    search.choices[row], search.margins[row] = analysis, margin
-    for column in range(search.tag_attributes.shape[1]):
-        context.attributes[word, column] = search.tag_attributes[analysis, column]
+def _write_features(search: Search, context: Context, word: int) -> int:
+    fill_keys(search.extractor, context, word)
+    return write_plain(search.extractor, 0, word, -1, -1, 0)
 
 
 @step
-def _score_parts(
-    search: Search, context: Context, word: int, sweep: int, noise: int, dropout: float
-) -> int:
-    """Fill `features` and `part_scores`, and return the number of features."""
-    extractor, count, threshold = search.extractor, 0, int(dropout * 2**32)
-    fill_keys(extractor, context, word)
-    for section in (0, 1 + min(sweep, 1)):
-        for feature in extractor.features[: write_plain(extractor, section, word, -1, -1, 0)]:
-            noise = next_noise(noise)
-            search.features[count] = feature
-            count += noise >= threshold
+def _choose(
+    search: Search, sentences: Sentences, context: Context, row: int, word: int, count: int
+) -> None:
+    """Fill `part_scores` from `count` features, and give the word its best analysis."""
+    n_rows = 0
+    for feature in search.extractor.features[:count]:
+        search.features[n_rows] = feature
+        n_rows += search.learned[feature >> 3] >> (feature & 7) & 1
     for part in range(len(search.part_scores)):
         search.part_scores[part] = 0
-    add_rows(search.weights, search.features, count, search.part_scores)
-    return count
+    needed = search.part_scores[: _count_parts(search, sentences, row)]
+    add_rows(search.weights, search.features, n_rows, needed)
+    search.choices[row] = best = _best(search, sentences, row)
+    for column in range(search.tag_attributes.shape[1]):
+        context.attributes[word, column] = search.tag_attributes[best, column]
+
+
+@inline
+def _is_closed(sentences: Sentences, row: int) -> bool:
+    return sentences.closed[row] and sentences.limits[row] == FREE
+
+
+@inline
+def _count_parts(search: Search, sentences: Sentences, row: int) -> int:
+    """How much of each row of weights the word's choices read. Common parts come first."""
+    if not _is_closed(sentences, row):
+        return len(search.part_scores)
+    count = 0
+    for analysis in sentences.hints[row, :WIDTH]:
+        if analysis != NO_ANALYSIS:
+            count = max(count, np.int64(search.tree.parts[search.tree.ends[analysis]]))
+    return min((count // _LANES + 1) * _LANES, len(search.part_scores))
 
 
 @inline
@@ -167,11 +172,11 @@ def _hint_feature(search: Search, sentences: Sentences, row: int, hint: int) -> 
     return index_of(search.extractor, (np.int64(sentences.strengths[row, hint]) + 1) * 0x9E3779B1)
 
 
-@step
-def _best(search: Search, sentences: Sentences, row: int, closed: bool) -> tuple[int, float]:
-    """The best analysis under `part_scores`, and its lead over the second best."""
+@inline
+def _best(search: Search, sentences: Sentences, row: int) -> int:
+    """The best analysis under `part_scores`."""
     tree, scores, hints = search.tree, search.scores, sentences.hints[row]
-    n_candidates = len(scores)
+    n_candidates, closed = len(scores), _is_closed(sentences, row)
     if closed:
         n_candidates = 0
         while n_candidates < WIDTH and hints[n_candidates] != NO_ANALYSIS:
@@ -195,15 +200,12 @@ def _best(search: Search, sentences: Sentences, row: int, closed: bool) -> tuple
         for analysis in range(len(scores)):
             if not search.allowed[sentences.limits[row], analysis]:
                 scores[analysis] = -np.inf
-    best, highest, second = 0, np.float32(-np.inf), np.float32(-np.inf)
+    best, highest = 0, np.float32(-np.inf)
     for candidate in range(n_candidates):
         analysis = hints[candidate] if closed else candidate
-        score = scores[np.uint32(analysis)]
-        if score > second:
-            second = min(score, highest)
-            if score > highest:
-                best, highest = analysis, score
-    return best, highest - second
+        if scores[np.uint32(analysis)] > highest:
+            best, highest = analysis, scores[np.uint32(analysis)]
+    return best
 
 
 @step
@@ -216,7 +218,7 @@ def _update(search: Search, sentences: Sentences, lesson: Lesson, row: int, coun
     while node:
         part_scores[tree.parts[node]] -= 2 * tree.costs[tree.parts[node]]
         node = tree.parents[node]
-    rival, _ = _best(search, sentences, row, sentences.closed[row])
+    rival = _best(search, sentences, row)
 
     # Both paths list their parts in falling order, so a merge finds those that they do not share.
     loss, right, wrong = 0.0, tree.ends[gold], tree.ends[rival]
@@ -226,12 +228,12 @@ def _update(search: Search, sentences: Sentences, lesson: Lesson, row: int, coun
         part = max(right_part, wrong_part)
         if right_part != wrong_part:
             loss += tree.costs[part]
-            for feature in search.features[:count]:
+            for feature in search.extractor.features[:count]:
                 add_feature(lesson.difference, feature + part, 1 if part == right_part else -1)
         right = tree.parents[right] if part == right_part else right
         wrong = tree.parents[wrong] if part == wrong_part else wrong
     if rival != gold:
-        loss = max(loss, 0.1)
+        loss = max(loss, _LEAST_LOSS)
         for analysis, sign in ((np.int64(gold), 1), (rival, -1)):
             add_feature(lesson.difference, analysis, sign)
             for hint in range(sentences.hints.shape[1]):
@@ -239,4 +241,6 @@ def _update(search: Search, sentences: Sentences, lesson: Lesson, row: int, coun
                     add_feature(
                         lesson.difference, _hint_feature(search, sentences, row, hint), sign
                     )
+        for feature in search.extractor.features[:count]:
+            search.learned[feature >> 3] |= 1 << (feature & 7)
     learn(lesson.learner, lesson.difference, loss)
