@@ -61,6 +61,14 @@ class LinearPipe(TrainablePipe):
         for name, table in self._weight_tables().items():
             self.model.set_param(name, table)
 
+    def _shrink(self, share: float) -> None:
+        """Keep the largest weights of each table (McDonald 2006, section 6.1.2)."""
+        for name, table in self._weight_tables().items():
+            # The pruner is small, and every later stage depends on its recall.
+            if name != "pruner" and table.any():
+                sizes = np.abs(table)
+                table[sizes < np.quantile(sizes[sizes > 0], 1 - share)] = 0
+
     def _untrained(self) -> ModelError:
         return ModelError(
             f"{self.name} has not been trained. Load a trained pipeline with spacy.load, train one "

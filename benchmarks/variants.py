@@ -1,0 +1,67 @@
+"""The thesis's comparisons, the default's own, and partial annotation, as test UAS / LAS.
+
+python benchmarks/variants.py TREEBANK_FOLDER [--only NAME ...]
+"""
+
+import argparse
+import random
+from pathlib import Path
+
+import measuring
+import spacy
+
+from spacy_mst.treebank.reader import read_sentences
+from spacy_mst.treebank.sentence import DEPREL, EMPTY, HEAD
+from spacy_mst.treebank.writer import format_sentence
+
+VARIANTS = {
+    "thesis": ("thesis", {}),
+    "thesis-order-1-projective": ("thesis", {"order": 1, "decoder": "eisner"}),
+    "thesis-order-1-crossing": ("thesis", {"order": 1, "decoder": "cle"}),
+    "thesis-order-2-projective": ("thesis", {"decoder": "eisner"}),
+    "thesis-perceptron": ("thesis", {"learner": "perceptron"}),
+    "thesis-joint-labels": ("thesis", {"labelling": "joint"}),
+    "thesis-order-1-crossing-2-best": ("thesis", {"order": 1, "decoder": "cle", "k_best": 2}),
+    "thesis-order-1-crossing-5-best": ("thesis", {"order": 1, "decoder": "cle", "k_best": 5}),
+    "parser": ("parser", {}),
+    "lemmas": ("parser", {"lemmas": "true"}),
+    "joint-labels": ("parser", {"labelling": "joint"}),
+    "seed-1": ("parser", {"seed": 1}),
+    "half-the-arcs": ("parser", {}),
+    "half-the-sentences": ("parser", {}),
+}
+
+
+def halved(treebank: Path, name: str) -> Path:
+    """The training set with a random half of its arcs, or of its sentences."""
+    draw, kept = random.Random(0).random, []
+    for sentence in read_sentences(measuring.split_file(treebank, "train")):
+        if name == "half-the-arcs":
+            for word in (word for word in sentence.words if draw() < 0.5):
+                word[HEAD] = word[DEPREL] = EMPTY
+        if name == "half-the-arcs" or draw() < 0.5:
+            kept.append(format_sentence(sentence))
+    path = measuring.CACHE / treebank.resolve().name / f"{name}.conllu"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("".join(kept), "utf-8")
+    return path
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("treebank", type=Path)
+    parser.add_argument("--only", nargs="+", choices=VARIANTS, default=list(VARIANTS))
+    options = parser.parse_args()
+    gold, rows = measuring.read_test(options.treebank), []
+    for name in options.only:
+        config, settings = VARIANTS[name]
+        train = halved(options.treebank, name) if name.startswith("half") else None
+        overrides = measuring.parser_options(**settings)
+        model, cost = measuring.train_ours(options.treebank, name, config, *overrides, train=train)
+        scores = measuring.accuracy(spacy.load(model), gold)
+        rows.append([name, scores["UAS"], scores["LAS"], cost["train_seconds"]])
+    measuring.print_table([options.treebank.name, "UAS", "LAS", "training, CPU s"], rows)
+
+
+if __name__ == "__main__":
+    main()

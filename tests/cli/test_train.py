@@ -1,0 +1,117 @@
+"""`spacy-mst train` and `shrink`, and `spacy train` on our configs."""
+
+import json
+import shutil
+import subprocess
+import sys
+
+import pytest
+import spacy
+from parsing import read_examples
+from spacy.tokens import DocBin
+
+QUICK = ["--training.max_epochs", "2", "--components.mst_parser.table_bits", "16"]
+
+
+def conll_x(*sentences):
+    """Each word is `form/tag/head/label`."""
+    lines = []
+    for sentence in sentences:
+        for number, word in enumerate(sentence.split(), 1):
+            form, tag, head, label = word.split("/")
+            lines.append("\t".join([str(number), form, "_", tag, "_", "_", head, label, "_", "_"]))
+        lines.append("")
+    return "\n".join(lines) + "\n"
+
+
+def contents(folder):
+    files = sorted(file for file in folder.rglob("*") if file.is_file())
+    return {str(file.relative_to(folder)): file.read_bytes() for file in files}
+
+
+def test_the_same_run_gives_the_same_bytes(run, sample, parser_model, tmp_path):
+    run("train", sample["train"], sample["dev"], tmp_path, "--config", "parser", "--lang", "en")
+    assert contents(tmp_path / "model-best") == contents(parser_model)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["model-best", "model-last"]
+
+
+@pytest.mark.parametrize("config", ["thesis", "fast"])
+def test_the_other_configs_train(run, sample, tmp_path, config):
+    run("train", sample["train"], sample["dev"], tmp_path, "--config", config, *QUICK)
+    meta = json.loads((tmp_path / "model-best" / "meta.json").read_text())
+    assert meta["performance"]["dep_las"] > 0.75
+
+
+def test_three_odd_sentences_train_and_keep_their_roots(run, tmp_path):
+    (tmp_path / "train.conll").write_text(
+        conll_x(
+            "hund/N/2/SB bellt/V/0/TOP ./$./0/PUNC",
+            "katze/N/2/SB schläft/V/0/TOP ./$./0/PUNC",
+            "maus/N/_/_ frisst/V/0/TOP käse/N/2/_",
+        ),
+        "utf-8",
+    )
+    dev = conll_x("hund/N/2/NEW bellt/V/0/TOP ./$./0/PUNC")
+    (tmp_path / "dev.conll").write_text(dev, "utf-8")
+    run("train", "train.conll", "dev.conll", "out", "--lang", "got", cwd=tmp_path)
+    parsed = run("parse", "out/model-best", "dev.conll", cwd=tmp_path).stdout
+    assert parsed == dev.replace("NEW", "SB")
+
+
+def test_all_faults_are_reported_at_once_and_can_be_skipped(run, tmp_path):
+    good = "a/X/2/l b/X/0/root"
+    (tmp_path / "train.conllu").write_text(conll_x(good, "a/X/2/l b/X/1/l", "a/X/7/l b/X/0/root"))
+    (tmp_path / "dev.conllu").write_text(conll_x(good) + "1\ta\tX\n")
+    arguments = ["train", "train.conllu", "dev.conllu", "new/out", "--config", "parser", *QUICK]
+    message = run(*arguments, cwd=tmp_path, fails=True).stderr
+    for part in ("train.conllu", "cycle", "line 7", "dev.conllu", "--skip-faulty"):
+        assert part in message
+    assert not (tmp_path / "new").exists()
+    assert "2" in run(*arguments, "--skip-faulty", cwd=tmp_path).stderr.partition("\n")[0]
+    assert (tmp_path / "new" / "out" / "model-best").is_dir()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--config", "nothing"], "neither a file nor one of"),
+        (["--epochs", "3"], "no such option"),
+        (["--components.mst_parser.decoder", "cle"], "Set order to 1"),
+        (["--components.mst_parser.colour", "red"], "colour"),
+        (["--components.mst_parser.templates", "nothing"], "built-in set"),
+    ],
+)
+def test_a_refused_run_leaves_the_earlier_model(
+    run, sample, parser_model, tmp_path, options, message
+):
+    shutil.copytree(parser_model, tmp_path / "model-best")
+    before = contents(tmp_path)
+    arguments = [sample["dev"], sample["dev"], tmp_path, "--config", "parser", *options]
+    assert message in run("train", *arguments, fails=True).stderr
+    assert contents(tmp_path) == before
+
+
+def test_spacy_train_reads_spacy_files_with_its_own_corpus_and_batches(sample, tmp_path):
+    nlp = spacy.blank("en")
+    for split in ("train", "dev"):
+        examples = read_examples(nlp, sample[split], sentences_per_doc=10)
+        DocBin(docs=[example.reference for example in examples]).to_disk(
+            tmp_path / f"{split}.spacy"
+        )
+    nlp.add_pipe("mst_parser")
+    nlp.config.to_disk(tmp_path / "config.cfg")
+    options = "--paths.train train.spacy --paths.dev dev.spacy --training.eval_frequency 5"
+    command = [sys.executable, "-m", "spacy", "train", "config.cfg", "-o", "out", *options.split()]
+    subprocess.run([*command, *QUICK], cwd=tmp_path, check=True, capture_output=True)
+    meta = json.loads((tmp_path / "out" / "model-best" / "meta.json").read_text())
+    assert meta["performance"]["dep_las"] > 0.75
+
+
+def test_a_shrunk_pipeline_is_smaller_and_still_parses(run, sample, pipeline_model, tmp_path):
+    run("shrink", pipeline_model, tmp_path / "small", "--keep", "0.3")
+    for name in ("mst_tagger/model", "mst_parser/model"):
+        assert (tmp_path / "small" / name).stat().st_size < (pipeline_model / name).stat().st_size
+    nlp = spacy.load(tmp_path / "small")
+    assert nlp.evaluate(read_examples(nlp, sample["dev"]))["dep_las"] > 0.8
+    (tmp_path / "notes.txt").write_text("mine")
+    assert "not a pipeline" in run("shrink", pipeline_model, tmp_path, fails=True).stderr
