@@ -35,21 +35,22 @@ def graph_arcs(token):
     return token._.mst_heads
 
 
-def parse(model, path, *, several_heads):
-    """The parsed Docs, their references, and the best speed of three runs in words a CPU second."""
-    nlp = spacy.load(model, config={"components.mst_parser.several_heads": several_heads})
-    corpus, seconds = ConlluCorpus(path, enhanced=True), []
-    for _ in range(3):
-        examples = list(corpus(nlp))
-        start = time.process_time()
-        docs = list(nlp.pipe(example.predicted for example in examples))
-        seconds.append(time.process_time() - start)
-    return docs, [example.reference for example in examples], sum(map(len, docs)) / min(seconds)
+def parse(nlp, corpus):
+    """The parsed Docs, and the speed in words a second of CPU."""
+    docs = [example.predicted for example in corpus(nlp)]
+    start = time.process_time()
+    docs = list(nlp.pipe(docs))
+    return docs, sum(map(len, docs)) / (time.process_time() - start)
 
 
 def report(model, path):
-    _, _, plain_speed = parse(model, path, several_heads=False)
-    docs, references, speed = parse(model, path, several_heads=True)
+    nlp, corpus = spacy.load(model), ConlluCorpus(path)
+    off = {"components.mst_parser.several_heads": False}
+    plain = spacy.load(model, vocab=nlp.vocab, config=off)
+    docs, references = parse(nlp, corpus)[0], [example.reference for example in corpus(nlp)]
+    # Taking turns spreads other load on the machine over both.
+    speeds = [(parse(plain, corpus)[1], parse(nlp, corpus)[1]) for _ in range(5)]
+    plain_speed, speed = map(max, zip(*speeds, strict=True))
     print("arcs", *(f"{name}: P / R / F1" for name in SCORINGS), sep=" | ")
     for arcs_of in (tree_arcs, renamed_tree_arcs, graph_arcs):
         cells = []

@@ -84,7 +84,7 @@ def _screen(
 ) -> list[Entry]:
     """The candidates that did most good, best first, from `size` trials."""
     # The columns of a Hadamard matrix are orthogonal, and all but the first are half positive.
-    signs = np.ones((1, 1))
+    signs: np.ndarray = np.ones((1, 1))
     while len(signs) < size:
         signs = np.kron(signs, [[1, 1], [1, -1]])
     signs = signs[:, 1 : len(candidates) + 1]
