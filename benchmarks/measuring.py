@@ -1,4 +1,4 @@
-"""What the benchmark scripts share: finding a treebank's files, cached training, timing, scoring."""
+"""What the benchmark scripts share: a treebank's files, cached training, timing and scoring."""
 
 import json
 import os
