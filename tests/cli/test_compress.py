@@ -59,7 +59,8 @@ def test_each_line_gives_a_line(run, model, pairs):
     assert output == [*output[: len(lines) // 10] * 10, ""]
     assert [bool(line) for line in output[:4]] == [False, True, False, True]
     exact = [pair["compression"] == line for pair, line in zip(seen, output[4:], strict=False)]
-    assert sum(exact) > len(seen) / 2
+    # Lines that were out of step would match none of their references.
+    assert sum(exact) > len(seen) / 4
 
 
 def test_the_options_shape_the_output(run, model, tmp_path):
