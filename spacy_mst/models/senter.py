@@ -88,7 +88,7 @@ class SenterModel:
     @classmethod
     def from_dict(cls, saved: dict[str, Any]) -> "SenterModel":
         templates = {name: list(saved["templates"][name]) for name in SECTIONS}
-        attribute_names(templates, SECTIONS)
+        attribute_names(templates, SECTIONS)  # Refuses templates that cannot be read.
         return cls(templates, unpack_weights(saved["weights"]))
 
 

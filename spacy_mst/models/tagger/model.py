@@ -45,7 +45,8 @@ class TaggerModel:
         """
         sentences = self.encode(forms, lengths, self._entries)
         rows = np.flatnonzero(word_rows(sentences.words.starts))
-        limits, allowed = np.full(len(given.values), FREE, np.int32), []
+        limits = np.full(len(given.values), FREE, np.int32)
+        allowed: list[np.ndarray] = []
         for number, columns in enumerate(given.values):
             if self.is_complete(columns):
                 limits[number] = SETTLED
@@ -156,9 +157,8 @@ class TaggerModel:
         """uint32, (analyses, tag columns)."""
         numbers = np.arange(len(analyses))
         no_forms, tags = Column([""], numbers * 0), Column(analyses, numbers)
-        return encode_words(self._tag_names, np.array([len(numbers)]), no_forms, tags).attributes[
-            1:
-        ]
+        words = encode_words(self._tag_names, np.array([len(numbers)]), no_forms, tags)
+        return words.attributes[1:]
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -179,5 +179,5 @@ class TaggerModel:
         learned = np.frombuffer(saved["learned"], np.uint8).copy()
         if len(analyses) > len(weights) or 8 * len(learned) != 1 << table_bits(weights):
             raise ValueError("the table of weights has the wrong size")
-        attribute_names(templates, SECTIONS)
+        attribute_names(templates, SECTIONS)  # Refuses templates that cannot be read.
         return cls(templates, tagset, Lexicon.from_dict(saved["lexicon"], tagset), weights, learned)

@@ -52,7 +52,7 @@ class Search(NamedTuple):
             rows hold only the noise of collisions, and are the slowest to fetch.
         tag_attributes: uint32, (analyses, tag columns).
         allowed: bool, (limits, analyses).
-        features: uint32, (templates,).
+        features: uint32, (templates,). Those of the word's features that are in `learned`.
         part_scores, node_scores, scores: float32. One for each part, node and analysis.
         choices: int32, (rows,). The result.
     """
@@ -93,9 +93,8 @@ def tag_sentences(search: Search, sentences: Sentences) -> None:
             row = sentences.words.starts[sentence] + word
             search.choices[row] = sentences.hints[row, 0]
             if _is_in_doubt(sentences, row):
-                _choose(
-                    search, sentences, context, row, word, _write_features(search, context, word)
-                )
+                count = _write_features(search, context, word)
+                _choose(search, sentences, context, row, word, count)
 
 
 @kernel
@@ -163,13 +162,13 @@ def _count_parts(search: Search, sentences: Sentences, row: int) -> int:
     count = 0
     for analysis in sentences.hints[row, :WIDTH]:
         if analysis != NO_ANALYSIS:
-            count = max(count, np.int64(search.tree.parts[search.tree.ends[analysis]]))
+            count = max(count, int(search.tree.parts[search.tree.ends[analysis]]))
     return min((count // _LANES + 1) * _LANES, len(search.part_scores))
 
 
 @inline
 def _hint_feature(search: Search, sentences: Sentences, row: int, hint: int) -> int:
-    return index_of(search.extractor, (np.int64(sentences.strengths[row, hint]) + 1) * 0x9E3779B1)
+    return index_of(search.extractor, (sentences.strengths[row, hint] + 1) * 0x9E3779B1)
 
 
 @inline
@@ -225,7 +224,7 @@ def _update(search: Search, sentences: Sentences, lesson: Lesson, row: int, coun
     while right != wrong:
         right_part = np.int64(tree.parts[right]) if right else -1
         wrong_part = np.int64(tree.parts[wrong]) if wrong else -1
-        part = max(right_part, wrong_part)
+        part = int(max(right_part, wrong_part))
         if right_part != wrong_part:
             loss += tree.costs[part]
             for feature in search.extractor.features[:count]:
@@ -238,9 +237,8 @@ def _update(search: Search, sentences: Sentences, lesson: Lesson, row: int, coun
             add_feature(lesson.difference, analysis, sign)
             for hint in range(sentences.hints.shape[1]):
                 if sentences.hints[row, hint] == analysis:
-                    add_feature(
-                        lesson.difference, _hint_feature(search, sentences, row, hint), sign
-                    )
+                    index = _hint_feature(search, sentences, row, hint)
+                    add_feature(lesson.difference, index, sign)
         for feature in search.extractor.features[:count]:
             search.learned[feature >> 3] |= 1 << (feature & 7)
     learn(lesson.learner, lesson.difference, loss)
