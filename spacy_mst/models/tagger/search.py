@@ -234,7 +234,7 @@ def _update(search: Search, sentences: Sentences, lesson: Lesson, row: int, coun
     if rival != gold:
         loss = max(loss, _LEAST_LOSS)
         for analysis, sign in ((np.int64(gold), 1), (rival, -1)):
-            add_feature(lesson.difference, analysis, sign)
+            add_feature(lesson.difference, int(analysis), sign)
             for hint in range(sentences.hints.shape[1]):
                 if sentences.hints[row, hint] == analysis:
                     index = _hint_feature(search, sentences, row, hint)
