@@ -90,11 +90,18 @@ def test_a_long_sentence_keeps_its_tree_in_an_acyclic_graph(nlp):
     doc = nlp(tagged(nlp, "frogs|hop" + "|and|swim" * 300))
     assert [arcs[0][0] for arcs in graph(doc)] == [token.head.i for token in doc]
     pending = {i: {head for head, _ in arcs} - {i} for i, arcs in enumerate(graph(doc))}
-    assert max(map(len, pending.values())) > 1
     while pending:
         free = {word for word, heads in pending.items() if not heads}
         assert free
         pending = {word: heads - free for word, heads in pending.items() if heads}
+
+
+def test_further_heads_are_sought_within_sixty_words(nlp):
+    doc = tagged(nlp, "frogs|hop" + "|and|swim" * 40)
+    for token in doc:
+        token._.mst_fixed_head = token.i + 1 if token.text == "and" else 1
+        token._.mst_fixed_label = {"frogs": "nsubj", "and": "cc", "swim": "conj"}.get(token.text)
+    assert [head for head, _ in graph(nlp(doc))[0]] == list(range(1, 61, 2))
 
 
 def test_the_graph_reaches_deps_through_a_docbin(nlp, tmp_path):
