@@ -7,6 +7,7 @@ returning a bare array.
 """
 
 import functools
+import gc
 import hashlib
 import re
 import sys
@@ -15,7 +16,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event, types
+from llvmlite import binding as llvm
+from numba.core import codegen, compiler, event, types
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -27,7 +29,39 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
 }
-_STEP_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
+
+
+class _LinkOnlyLibrary(codegen.JITCodeLibrary):
+    """A step's code, which is optimized and turned into machine code only inside its callers.
+
+    numba would do both for the step alone too, and again at each level of calls, which
+    lengthens the first run's wait. If numba renames these two methods, only that saving is lost.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        # numba stores each function's environment in a global variable, so those must exist.
+        variables = self._final_module.global_variables
+        source = "\n".join(str(variable) for variable in variables if "NumbaEnv" in variable.name)
+        environments = llvm.parse_assembly(source)
+        environments.data_layout = self._final_module.data_layout
+        self._codegen._add_module(environments)
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+
+class _StepCompiler(compiler.Compiler):
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), function.__name__)
+        return super().compile_extra(function)
+
+
+_STEP_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": _StepCompiler}
 
 
 def kernel(function: _Function) -> _Function:
@@ -85,8 +119,7 @@ class _FirstRunNotice(event.Listener):
     shown = False
 
     def on_start(self, compilation: Any) -> None:
-        module = compilation.data["dispatcher"].py_func.__module__ or ""
-        if not self.shown and module.startswith("spacy_mst."):
+        if not self.shown and _is_ours(compilation):
             self.shown = True
             print("spacy-mst: compiling for this machine; later runs skip this.", file=sys.stderr)
 
@@ -94,4 +127,28 @@ class _FirstRunNotice(event.Listener):
         """Nothing is said at the end, since more kernels may follow."""
 
 
+class _CollectorPause(event.Listener):
+    """Compiling makes so many objects that the garbage collector would keep scanning them all."""
+
+    depth = 0
+    was_enabled = True
+
+    def on_start(self, compilation: Any) -> None:
+        if _is_ours(compilation):
+            self.was_enabled = self.was_enabled if self.depth else gc.isenabled()
+            self.depth += 1
+            gc.disable()
+
+    def on_end(self, compilation: Any) -> None:
+        if _is_ours(compilation):
+            self.depth -= 1
+            if self.was_enabled and not self.depth:
+                gc.enable()
+
+
+def _is_ours(compilation: Any) -> bool:
+    return (compilation.data["dispatcher"].py_func.__module__ or "").startswith("spacy_mst.")
+
+
 event.register("numba:compile", _FirstRunNotice())
+event.register("numba:compile", _CollectorPause())
