@@ -14,8 +14,8 @@ from spacy_mst.models.parser.confidence import fit_coefficients
 from spacy_mst.models.parser.model import plain_request
 from spacy_mst.models.parser.settings import Settings
 
-# Eight coefficients need no more words than this.
-_ENOUGH_WORDS = 12_000
+# So few coefficients need no more words than this.
+_ENOUGH_WORDS = 8_000
 
 
 def spread_sample(examples: Sequence[Example]) -> Sequence[Example]:

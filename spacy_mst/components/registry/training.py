@@ -17,7 +17,7 @@ def make_corpus(
     encoding: str | None = None,
     skip_faulty: bool = False,
     sentences_per_doc: int = 20,
-    enhanced: bool = False,
+    guide: Path | None = None,
 ) -> Callable[[Language], Iterator[Example]]:
     from spacy_mst.components.docs.corpus import ConlluCorpus
 
@@ -28,7 +28,7 @@ def make_corpus(
         encoding=encoding,
         skip_faulty=skip_faulty,
         sentences_per_doc=sentences_per_doc,
-        enhanced=enhanced,
+        guide=guide,
     )
 
 

@@ -11,35 +11,45 @@ import numpy as np
 
 from spacy_mst.compiling import kernel
 from spacy_mst.decoders.climb import attachment_score, count_crossings, crossing_gain, descends
-from spacy_mst.decoders.graph import ArcGraph, PartScores, sentence_graph
+from spacy_mst.decoders.graph import NO_ARC, ArcGraph, PartScores, sentence_graph
 from spacy_mst.models.parser.forest import Forest
 
-N_CLUES = 8
+# Labels are numbered by frequency, and each of the commonest has a coefficient of its own.
+_N_LABELS = 24
+N_SEARCH_CLUES = 10
+N_CLUES = N_SEARCH_CLUES + _N_LABELS
 
-_NOISE_LEVELS = (0.6, 1.2, 2.0)
+_NOISE_LEVELS = (0.35, 0.7, 1.3)
 _DRAWS = 8
 _NOISE_SIZE = 1 << 16
 _LARGEST_MARGIN = 8.0
 _PRIOR_STRENGTH = 1.0
 # The regression starts from, and is drawn towards, these: trust the survival rates alone.
-UNCALIBRATED = (-3.5, 2.5, 2.5, 2.5, 0.0, 0.0, 0.0, 0.0)
+UNCALIBRATED = (-2.0, 1.0, 1.0, 1.0, 2.5, *[0.0] * (N_CLUES - 5))
 
 
 def gather_clues(forest: Forest, trees: np.ndarray, unit: float) -> np.ndarray:
-    """float, (rows, N_CLUES). `unit` is the size of a typical score difference."""
+    """float, (rows, N_SEARCH_CLUES). `unit` is the size of a typical score difference."""
     graph, scores = forest.graph, forest.scores
     margins = np.zeros(len(trees))
     _fill_margins(graph, scores, trees, np.empty(np.diff(graph.starts).max(), np.int64), margins)
     margins = np.clip(margins / unit, 0, _LARGEST_MARGIN)
     survival = _survival_rates(forest, trees, unit)
     roots = np.repeat(graph.starts[:-1], np.diff(graph.starts))
-    of_head = survival[1][roots + forest.heads(trees)]
-    prior = graph.arcs["prior"][trees] / 8
-    prior[graph.starts[:-1]] = 0
-    steady = survival.mean(axis=0) ** 4
-    return np.column_stack(
-        [np.ones(len(trees)), *survival, steady, np.log1p(margins), of_head, prior]
-    )
+    head_rows, steady = roots + forest.heads(trees), survival.mean(axis=0) ** 4
+    of_children = np.ones(len(trees))
+    np.minimum.at(of_children, head_rows[trees != NO_ARC], steady[trees != NO_ARC])
+    sizes = np.diff(graph.starts)
+    of_sentence = np.repeat(np.add.reduceat(steady, graph.starts[:-1]) / sizes, sizes)
+    around = steady[head_rows], of_children, of_sentence
+    prior = graph.arcs["prior"][trees] / 8 * (trees != NO_ARC)
+    own = *survival, steady, np.log1p(margins), prior
+    return np.column_stack([np.ones(len(trees)), *own, *around])
+
+
+def label_clues(labels: np.ndarray) -> np.ndarray:
+    """The rest of the N_CLUES. They are small, so that the prior holds them back more."""
+    return 0.4 * (labels[:, None] == np.arange(_N_LABELS))
 
 
 def probabilities(clues: np.ndarray, coefficients: np.ndarray) -> np.ndarray:

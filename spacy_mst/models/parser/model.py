@@ -11,7 +11,7 @@ from spacy_mst.features.templates import TemplateSet
 from spacy_mst.features.words import Words, slice_sentences
 from spacy_mst.learning.weights import MAX_CLASSES, new_weights, pack_weights, unpack_weights
 from spacy_mst.models.parser.candidates import chunks, find_candidates
-from spacy_mst.models.parser.confidence import N_CLUES, gather_clues
+from spacy_mst.models.parser.confidence import N_CLUES, N_SEARCH_CLUES, gather_clues, label_clues
 from spacy_mst.models.parser.forest import Forest
 from spacy_mst.models.parser.labeller import NO_LABEL, Trees, label_trees
 from spacy_mst.models.parser.pieces import Pieces, cut_pieces, gather, heads_in_owners
@@ -130,8 +130,11 @@ class ParserModel:
                 own = forest.rows_of(sentence)
                 parse.labels[rows][own] = forest.joint_labels(sentence, trees[own])
             if request.clues:
-                parse.clues[rows] = gather_clues(forest, trees, self.unit)
-        return parse._replace(labels=self._label(words, parse.heads, request.labels, parse.labels))
+                parse.clues[rows, :N_SEARCH_CLUES] = gather_clues(forest, trees, self.unit)
+        parse.labels[:] = self._label(words, parse.heads, request.labels, parse.labels)
+        if request.clues:
+            parse.clues[:, N_SEARCH_CLUES:] = label_clues(parse.labels)
+        return parse
 
     def k_best(self, request: Request, k: int, settings: Settings) -> list[tuple[float, Parse]]:
         """Up to k trees for the request's one sentence, by score, the plain parse first."""
