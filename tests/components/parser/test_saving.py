@@ -75,7 +75,10 @@ def test_a_model_in_format_1_parses_as_it_always_has():
     )
     best = nlp.get_pipe("mst_parser").k_best(doc, 1)[0][0]
     confidence = [round(token._.mst_confidence, 2) for token in nlp(doc)]
-    print(best, confidence)
+    assert best.score == 17.796875
+    assert best.heads == [3, 4, 0, 6, 3, 4, 6]
+    assert best.labels == ["b", "d", "c", "d", "c", "b", "ROOT"]
+    assert confidence == [0.73, 0.6, 0.76, 0.63, 0.29, 0.67, 0.7]
 
 
 def test_a_newer_format_is_refused_by_name():
