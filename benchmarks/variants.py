@@ -1,10 +1,12 @@
-"""The thesis's comparisons, the default's own, and partial annotation, as test UAS / LAS.
+"""The thesis's comparisons, the default's own, partial annotation and voting, as test UAS / LAS.
 
 python benchmarks/variants.py TREEBANK_FOLDER [--only NAME ...]
 """
 
 import argparse
 import random
+import subprocess
+import sys
 from pathlib import Path
 
 import measuring
@@ -30,6 +32,7 @@ VARIANTS = {
     "half-the-arcs": ("parser", {}),
     "half-the-sentences": ("parser", {}),
 }
+VOTERS = ("parser", "seed-1", "joint-labels")
 
 
 def halved(treebank: Path, name: str) -> Path:
@@ -47,19 +50,33 @@ def halved(treebank: Path, name: str) -> Path:
     return path
 
 
+def vote(treebank: Path, models: list[Path]) -> dict[str, float]:
+    command, test = [sys.executable, "-m", "spacy_mst"], measuring.split_file(treebank, "test")
+    parses = [model.with_name("test.conllu") for model in models]
+    for model, parse in zip(models, parses, strict=True):
+        subprocess.run([*command, "parse", model, test, "--output", parse], check=True)
+    voted = models[0].with_name("voted.conllu")
+    subprocess.run([*command, "vote", *parses, "--output", voted], check=True)
+    return measuring.percentages(measuring.read_test(treebank), list(read_sentences(voted)))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("treebank", type=Path)
     parser.add_argument("--only", nargs="+", choices=VARIANTS, default=list(VARIANTS))
     options = parser.parse_args()
-    gold, rows = measuring.read_test(options.treebank), []
+    gold, rows, models = measuring.read_test(options.treebank), [], {}
     for name in options.only:
         config, settings = VARIANTS[name]
         train = halved(options.treebank, name) if name.startswith("half") else None
         overrides = measuring.parser_options(**settings)
         model, cost = measuring.train_ours(options.treebank, name, config, *overrides, train=train)
+        models[name] = model
         scores = measuring.accuracy(spacy.load(model), gold)
         rows.append([name, scores["UAS"], scores["LAS"], cost["train_seconds"]])
+    if set(VOTERS) <= set(models):
+        scores = vote(options.treebank, [models[name] for name in VOTERS])
+        rows.append(["vote", scores["UAS"], scores["LAS"], None])
     measuring.print_table([options.treebank.name, "UAS", "LAS", "training, CPU s"], rows)
 
 
