@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 _PACKAGE = Path(__file__).parent.parent
 TREEBANK_READER = "spacy_mst.Conllu.v1"
 PAIR_READER = "spacy_mst.CompressionPairs.v1"
+_SOURCE_KEYS = {"source", "component", "replace_listeners"}
 
 
 def find_config(name: str) -> Path:
@@ -52,7 +53,24 @@ def load_config(name: str, overrides: dict[str, Any], reading: dict[str, Any]) -
     for corpus in config.get("corpora", {}).values():
         if corpus.get("@readers") in (TREEBANK_READER, PAIR_READER):
             corpus.update(reading)
+    for component, block in config.get("components", {}).items():
+        if "source" in block:
+            _keep_only_source(f"components.{component}.", block, overrides)
     return config
+
+
+def _keep_only_source(prefix: str, block: dict[str, Any], overrides: dict[str, Any]) -> None:
+    """Drop the factory and its settings. Beside a factory, spaCy would not load the source."""
+    if not isinstance(block["source"], str) or not block["source"]:
+        raise InputError(f"{prefix}source must name a trained pipeline")
+    for key in overrides:
+        if key.startswith(prefix) and key.removeprefix(prefix) not in _SOURCE_KEYS:
+            raise InputError(
+                f"--{key} cannot be combined with {prefix}source: "
+                "a sourced component keeps the settings that it was saved with"
+            )
+    for key in block.keys() - _SOURCE_KEYS:
+        del block[key]
 
 
 def known_language(code: str) -> str:

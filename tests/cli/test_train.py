@@ -42,6 +42,24 @@ def test_the_other_configs_train(run, sample, tmp_path, config):
     assert meta["performance"]["dep_las"] > 0.75
 
 
+def test_a_source_replaces_the_factory_and_resumes(run, sample, pipeline_model, tmp_path):
+    data = tmp_path / "new.conllu"
+    data.write_text(conll_x("frogs/NOUN/2/novel hop/VERB/0/root"))
+    options = ["--lang", "en", "--training.max_epochs", "1"]
+    for name in ("mst_senter", "mst_tagger", "mst_parser"):
+        options += [f"--components.{name}.source", pipeline_model]
+    keep_tokenizer = {
+        "@callbacks": "spacy.copy_from_base_model.v1",
+        "tokenizer": str(pipeline_model),
+    }
+    options += ["--initialize.after_init", json.dumps(keep_tokenizer)]
+    run("train", data, data, tmp_path, *options)
+    old, new = spacy.load(pipeline_model), spacy.load(tmp_path / "model-best")
+    assert set(new.get_pipe("mst_parser").labels) == {"novel", *old.get_pipe("mst_parser").labels}
+    assert new.evaluate(read_examples(new, sample["dev"], tags=False))["dep_las"] > 0.7
+    assert new.tokenizer.to_bytes() == old.tokenizer.to_bytes()
+
+
 def test_three_odd_sentences_train_and_keep_their_roots(run, tmp_path):
     (tmp_path / "train.conll").write_text(
         conll_x(
@@ -79,6 +97,8 @@ def test_all_faults_are_reported_at_once_and_can_be_skipped(run, tmp_path):
         (["--components.mst_parser.decoder", "cle"], "Set order to 1"),
         (["--components.mst_parser.colour", "red"], "colour"),
         (["--components.mst_parser.templates", "nothing"], "built-in set"),
+        (["--components.mst_parser.source", "nothing"], "nothing"),
+        (["--components.mst_parser.source", "nothing", *QUICK], "cannot be combined"),
     ],
 )
 def test_a_refused_run_leaves_the_earlier_model(
