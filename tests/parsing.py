@@ -1,4 +1,4 @@
-"""Small helpers for the tests that train and run pipelines."""
+"""Small functions for the tests that train and run pipelines."""
 
 import spacy
 

@@ -18,7 +18,7 @@ def shrink(
     ] = 0.25,
 ) -> None:
     """Save a smaller copy of a pipeline, without its smallest weights."""
-    from spacy_mst.components.base import LinearPipe
+    from spacy_mst.components.base import LinearPipe, shrink_weights
     from spacy_mst.corpora.loading import load_pipeline
 
     if not 0 < keep <= 1:
@@ -28,7 +28,7 @@ def shrink(
     nlp = load_pipeline(model)
     for _, pipe in nlp.components:
         if isinstance(pipe, LinearPipe):
-            pipe._shrink(keep)
+            shrink_weights(pipe, keep)
     with staging_folder(output.parent) as staging:
         nlp.to_disk(staging / "model")
         replace_folder(staging / "model", output)

@@ -1,4 +1,4 @@
-"""What all our pipes share: lazy averaging, saving, loading and pickling."""
+"""What all our pipes share: updating, lazy averaging, saving, loading and pickling."""
 
 import threading
 from collections.abc import Iterable, Sequence
@@ -7,6 +7,7 @@ from typing import Any, ClassVar, NoReturn, Self
 
 import numpy as np
 from spacy.pipeline import TrainablePipe
+from spacy.training import Example, validate_examples
 from spacy.vocab import Vocab
 from thinc.api import Model, NumpyOps
 
@@ -20,8 +21,8 @@ class LinearPipe(TrainablePipe):
     """A pipe whose own learner changes its weights, so that spaCy's optimizer has nothing to do.
 
     A subclass takes `(vocab, name, **options)`, passes them on to this constructor, and defines the
-    four methods that raise NotImplementedError. It sets `_stale` whenever its weights change, and
-    calls `_settle` before it predicts.
+    methods that raise NotImplementedError. It sets `_stale` if its weights change outside `update`,
+    and calls `_settle` before it predicts.
     """
 
     _kind: ClassVar[str]
@@ -33,6 +34,28 @@ class LinearPipe(TrainablePipe):
         self._options = options
         self._stale = False
         self._lock = threading.Lock()
+
+    def update(
+        self,
+        examples: Iterable[Example],
+        *,
+        drop: float = 0.0,
+        sgd: Any = None,
+        losses: dict[str, float] | None = None,
+    ) -> dict[str, float]:
+        """One pass over the examples. The loss counts mistakes; `drop` and `sgd` are unused."""
+        losses = {} if losses is None else losses
+        losses.setdefault(self.name, 0.0)
+        examples = list(examples)
+        validate_examples(examples, f"{type(self).__name__}.update")
+        with self._lock:
+            losses[self.name] += self._learn(examples)
+            self._stale = True
+        return losses
+
+    def _learn(self, examples: list[Example]) -> float:
+        """One pass over the examples, with the lock held. Returns the number of mistakes."""
+        raise NotImplementedError
 
     def _average(self) -> None:
         """Replace the weights that `predict` reads with the averages of training so far."""
@@ -61,13 +84,8 @@ class LinearPipe(TrainablePipe):
         for name, table in self._weight_tables().items():
             self.model.set_param(name, table)
 
-    def _shrink(self, share: float) -> None:
-        """Keep the largest weights of each table (McDonald 2006, section 6.1.2)."""
-        for name, table in self._weight_tables().items():
-            # The pruner is small, and every later stage depends on its recall.
-            if name != "pruner" and table.any():
-                sizes = np.abs(table)
-                table[sizes < np.quantile(sizes[sizes > 0], 1 - share)] = 0
+    def _uninitialized(self) -> ModelError:
+        return ModelError(f"call nlp.initialize before the first update of {self.name}")
 
     def _untrained(self) -> ModelError:
         return ModelError(
@@ -112,6 +130,15 @@ class LinearPipe(TrainablePipe):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuild, (type(self), self.vocab, self.name, self._options, self.to_bytes())
+
+
+def shrink_weights(pipe: LinearPipe, share: float) -> None:
+    """Keep the largest weights of each table (McDonald 2006, section 6.1.2)."""
+    for name, table in pipe._weight_tables().items():
+        # The pruner is small, and every later stage depends on its recall.
+        if name != "pruner" and table.any():
+            sizes = np.abs(table)
+            table[sizes < np.quantile(sizes[sizes > 0], 1 - share)] = 0
 
 
 def _rebuild(

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 
 from spacy.tokens import Doc, Span, Token
 
-from spacy_mst.components.docs.token_data import CONFIDENCE, HEADS, WORD, token_key
+from spacy_mst.components.docs.token_data import CONFIDENCE, HEADS, WORD, token_key, token_value
 
 FIXED_HEAD = "mst_fixed_head"
 FIXED_LABEL = "mst_fixed_label"
@@ -18,7 +18,7 @@ SUBTREES_KEY = token_key(SUBTREES, None)
 
 
 def _fixed_head(token: Token) -> int | None:
-    return token.doc.user_data.get(token_key(FIXED_HEAD, token.idx))
+    return token_value(token, FIXED_HEAD)
 
 
 def _fix_head(token: Token, head: Token | int | None) -> None:

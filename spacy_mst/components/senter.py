@@ -9,7 +9,7 @@ import numpy as np
 from spacy.attrs import SPACY
 from spacy.language import Language
 from spacy.tokens import Doc
-from spacy.training import Example, validate_examples, validate_get_examples
+from spacy.training import Example, validate_get_examples
 from spacy.vocab import Vocab
 
 from spacy_mst.components.base import LinearPipe
@@ -18,7 +18,6 @@ from spacy_mst.components.docs.examples import ExampleCache
 from spacy_mst.components.docs.token_data import SLICES, token_values
 from spacy_mst.components.docs.trees import write_sentence_starts
 from spacy_mst.components.parser.constraints import Constraints
-from spacy_mst.errors import ModelError
 from spacy_mst.features.words import slice_sentences
 from spacy_mst.learning.weights import new_weights
 from spacy_mst.models.senter import (
@@ -62,8 +61,7 @@ class MSTSenter(LinearPipe):
         if self._senter is None:
             raise self._untrained()
         batch = DocBatch(list(docs))
-        words, starts = batch.word_tokens, batch.given_starts == STARTS
-        starts[batch.doc_starts[batch.doc_starts < len(starts)]] = True
+        words, starts = batch.word_tokens, batch.known_starts()
         if (batch.given_starts[words] == UNKNOWN).any():
             is_free = _may_start(batch, starts)
             known = np.where(is_free, UNKNOWN, np.where(_in_gap(batch, starts), STARTS, CONTINUES))
@@ -85,27 +83,12 @@ class MSTSenter(LinearPipe):
         weights = new_weights(self._settings.table_bits)
         self._start_from(SenterModel(self._settings.read(SECTIONS), weights))
 
-    def update(
-        self,
-        examples: Iterable[Example],
-        *,
-        drop: float = 0.0,
-        sgd: Any = None,
-        losses: dict[str, float] | None = None,
-    ) -> dict[str, float]:
-        """One pass over the references. The loss counts mistakes; `drop` and `sgd` are unused."""
-        losses = {} if losses is None else losses
-        losses.setdefault(self.name, 0.0)
-        examples = list(examples)
-        validate_examples(examples, "MSTSenter.update")
+    def _learn(self, examples: list[Example]) -> float:
         if (senter := self._senter) is None:
-            raise ModelError(f"call nlp.initialize before the first update of {self.name}")
-        with self._lock:
-            self._trainer = self._trainer or SenterTrainer(senter, self._settings)
-            texts, _ = self._cache.fetch(examples, lambda new: _read_references(senter, new))
-            losses[self.name] += self._trainer.train(texts)
-            self._stale = True
-        return losses
+            raise self._uninitialized()
+        self._trainer = self._trainer or SenterTrainer(senter, self._settings)
+        texts, _ = self._cache.fetch(examples, lambda new: _read_references(senter, new))
+        return self._trainer.train(texts)
 
     def _start_from(self, senter: SenterModel | None) -> None:
         self._senter, self._trainer, self._cache = senter, None, ExampleCache()
@@ -137,8 +120,7 @@ def _encode(senter: SenterModel, batch: DocBatch, breaks: np.ndarray, known: np.
 
 def _read_references(senter: SenterModel, examples: Sequence[Example]) -> Iterator[Runs]:
     batch = DocBatch([example.reference for example in examples])
-    starts = batch.given_starts == STARTS
-    starts[batch.doc_starts[batch.doc_starts < len(starts)]] = True
+    starts = batch.known_starts()
     given = batch.given_starts.copy()
     for first, end in itertools.pairwise(batch.doc_starts.tolist()):
         # A Doc that marks its starts and nothing else means that there are no others.

@@ -17,7 +17,7 @@ from spacy.util import load_config_from_str, load_model_from_config
 from spacy_mst.components.docs.conllu import in_groups
 from spacy_mst.components.docs.from_doc import doc_to_sentences, update_sentences
 from spacy_mst.components.docs.to_doc import sentences_to_doc
-from spacy_mst.components.parser.pipe import MSTParser
+from spacy_mst.components.parser.pipe import MSTParser, trained_state
 from spacy_mst.corpora.chunks import BLANK_LINE, Chunk
 from spacy_mst.corpora.given_arcs import fix_given_arcs, restore_given_arcs
 from spacy_mst.corpora.loading import parser_names
@@ -80,8 +80,8 @@ class ChunkParser:
         ]
         # A component that declares nothing may set tags too.
         may_tag = any(not assigns or assigns & _TAG_ATTRIBUTES for assigns in earlier)
-        self._needs_tags = not may_tag and first._trained_state().columns.expects_tags
-        self._needs_trees = getattr(first, "reads_guide", False) and not any(
+        self._needs_tags = not may_tag and trained_state(first).columns.expects_tags
+        self._needs_trees = first.reads_guide and not any(
             "token.head" in assigns for assigns in earlier
         )
         self._vocab_limit = len(nlp.vocab) + _KEPT_WORDS
@@ -161,7 +161,7 @@ class ChunkParser:
 
     @property
     def _root_label(self) -> str:
-        return self._parser._trained_state().root_label
+        return trained_state(self._parser).root_label
 
     def _updated(self, given: list[Sentence], doc: Doc) -> list[Sentence]:
         is_needed_again = self._options.keep_heads or self._options.k_best

@@ -10,6 +10,7 @@ from spacy_mst.features.extraction import Extractor
 from spacy_mst.features.templates import Section, TemplateSet, read_templates
 from spacy_mst.features.words import Words
 from spacy_mst.learning.weights import MAX_BITS, MIN_BITS
+from spacy_mst.models.ranges import check_ranges
 
 _RANGES = {"table_bits": (MIN_BITS, MAX_BITS), "dropout": (0, 0.9), "seed": (0, 2**32)}
 
@@ -24,9 +25,7 @@ class SequenceSettings:
     seed: int
 
     def __post_init__(self) -> None:
-        for name, (least, most) in _RANGES.items():
-            if not least <= (value := getattr(self, name)) <= most:
-                raise InputError(f"the setting {name} must be from {least} to {most}, not {value}")
+        check_ranges(self, _RANGES)
 
     def read(self, sections: Mapping[str, Section]) -> TemplateSet:
         """The templates. The first of the sections must have some."""

@@ -12,17 +12,6 @@ from spacy_mst.treebank.layout import ANY_ID, DETECTION_LINES, Layout, detect_la
 from spacy_mst.treebank.lines import FilePath, input_files, read_lines, source_name
 from spacy_mst.treebank.sentence import COLUMN_NAMES, EMPTY, HEAD, ID, Sentence
 
-__all__ = [
-    "DETECTION_LINES",
-    "Layout",
-    "detect_layout",
-    "is_blank",
-    "parse_lines",
-    "read_sentences",
-    "required_layout",
-    "scan_sentences",
-]
-
 Scanned = tuple[Sentence, list[Fault]]
 
 _IDS = [str(number) for number in range(1, 1025)]

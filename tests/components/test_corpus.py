@@ -51,8 +51,10 @@ def test_predictions_do_not_leak_into_the_next_epoch(nlp, treebank):
     assert next(corpus(nlp)).predicted[0].tag_ == "a"
 
 
-def test_enhanced_arcs_between_words_are_recorded(nlp, treebank):
-    example = next(ConlluCorpus(treebank, enhanced=True, sentences_per_doc=1)(nlp))
+def test_enhanced_arcs_between_words_are_recorded(treebank):
+    nlp = spacy.blank("xx")
+    nlp.add_pipe("mst_parser", config={"several_heads": True})
+    example = next(ConlluCorpus(treebank, sentences_per_doc=1)(nlp))
     arcs = example.reference.user_data[ENHANCED_KEY]
     assert arcs == [[0, 2, "amod"], [1, 1, "root"], [2, 1, "obj"]]
 

@@ -3,7 +3,6 @@
 import random
 
 import numpy as np
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from spacy.tokens import Doc
@@ -26,14 +25,13 @@ def random_heads(lengths, seed, reach):
     return heads
 
 
-def write(doc, heads, starts, **options):
+def write(doc, heads, starts):
     labels = [VOCAB.strings.add("ROOT" if head == i else "dep") for i, head in enumerate(heads)]
     write_trees(
         doc,
         np.array(heads, dtype=np.int32) - np.arange(len(doc)),
         np.array(labels, dtype=np.uint64),
         np.isin(np.arange(len(doc)), starts),
-        **options,
     )
 
 
@@ -50,10 +48,9 @@ def test_crossing_trees_keep_their_sentences(lengths, seed, reach):
         assert token.n_lefts == heads[: token.i].count(token.i)
 
 
-@pytest.mark.parametrize("projective", [False, True])
-def test_children_and_subtrees_follow(projective):
+def test_children_and_subtrees_follow():
     doc = Doc(VOCAB, words=["the", "dog", "barks", "it", "stops"])
-    write(doc, [1, 2, 2, 4, 4], [0, 3], projective=projective)
+    write(doc, [1, 2, 2, 4, 4], [0, 3])
     assert [sentence.root.text for sentence in doc.sents] == ["barks", "stops"]
     assert [token.text for token in doc[2].children] == ["dog"]
     assert [token.text for token in doc[1].subtree] == ["the", "dog"]

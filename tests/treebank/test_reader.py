@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spacy_mst.errors import DataWarning, InputError
-from spacy_mst.treebank.reader import Layout, detect_layout, parse_lines, read_sentences
+from spacy_mst.treebank.layout import Layout, detect_layout
+from spacy_mst.treebank.reader import parse_lines, read_sentences
 from spacy_mst.treebank.sentence import DEPREL, FORM, MISC, UPOS, XPOS, Sentence
 from spacy_mst.treebank.writer import format_sentence
 

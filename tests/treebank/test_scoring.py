@@ -6,7 +6,8 @@ import pytest
 from udtools import udeval
 
 from spacy_mst.errors import InputError
-from spacy_mst.treebank.reader import Layout, parse_lines
+from spacy_mst.treebank.layout import Layout
+from spacy_mst.treebank.reader import parse_lines
 from spacy_mst.treebank.scoring import Score, score
 
 

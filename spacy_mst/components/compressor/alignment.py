@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from spacy.tokens import Doc
 
-from spacy_mst.components.compressor.punctuation import FINAL_MARKS, is_final_mark
+from spacy_mst.components.docs.final_marks import FINAL_MARKS, is_final_mark
 from spacy_mst.components.docs.token_data import WORD, token_values
 
 # Of two alignments, the one with fewer gaps wins, then the one that parts fewer words from heads.

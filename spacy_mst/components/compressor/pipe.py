@@ -9,7 +9,7 @@ from spacy.attrs import DEP
 from spacy.language import Language
 from spacy.scorer import PRFScore
 from spacy.tokens import Doc
-from spacy.training import Example, validate_examples
+from spacy.training import Example
 from spacy.vocab import Vocab
 
 from spacy_mst.components.base import LinearPipe
@@ -18,7 +18,7 @@ from spacy_mst.components.compressor.extensions import KEEP, KEPT
 from spacy_mst.components.docs.examples import has_tags, same_tokens
 from spacy_mst.components.docs.layout import Layout
 from spacy_mst.components.docs.token_data import set_token_values, token_values
-from spacy_mst.errors import DataWarning, InputError, ModelError
+from spacy_mst.errors import DataWarning, InputError
 from spacy_mst.learning.online import Learner, averaged, new_learner
 from spacy_mst.learning.weights import new_weights
 from spacy_mst.models.compressor.model import CompressorModel
@@ -90,39 +90,6 @@ class MSTCompressor(LinearPipe):
         self._is_trained, self._learner = False, None
         self._random = np.random.default_rng(settings.seed)
 
-    def update(
-        self,
-        examples: Iterable[Example],
-        *,
-        drop: float = 0.0,
-        sgd: Any = None,
-        losses: dict[str, float] | None = None,
-    ) -> dict[str, float]:
-        """One pass over the examples whose reference has `mst_compression` set throughout.
-
-        The loss counts words wrongly kept or dropped; `drop` and `sgd` are unused.
-        """
-        losses = {} if losses is None else losses
-        losses.setdefault(self.name, 0.0)
-        examples = list(examples)
-        validate_examples(examples, "MSTCompressor.update")
-        if (compressor := self._compressor) is None:
-            raise ModelError(f"call nlp.initialize before the first update of {self.name}")
-        examples = [example for example in examples if _has_compression(example.reference)]
-        layout = self._lay_out(list(map(_annotated_doc, examples)), compressor)
-        if len(layout.rows):
-            sentences = encode_sentences(layout, compressor.attributes)
-            gold = read_flags(layout, KEPT, [example.reference for example in examples])
-            with self._lock:
-                self._learner = self._learner or new_learner(
-                    compressor.weights, max_step=self._settings.max_step
-                )
-                losses[self.name] += compressor.train(
-                    self._learner, sentences, gold, self._settings.drop_cost, self._random
-                )
-                self._stale = self._is_trained = True
-        return losses
-
     def score(self, examples: Iterable[Example], **options: Any) -> dict[str, Any]:
         """Precision, recall and F1 of the kept tokens, and the share of all tokens that is kept."""
         score, n_tokens = PRFScore(), 0
@@ -140,6 +107,22 @@ class MSTCompressor(LinearPipe):
         return {
             name: value if n_tokens else None for name, value in zip(names, values, strict=True)
         }
+
+    def _learn(self, examples: list[Example]) -> float:
+        """Only the examples whose reference has `mst_compression` set throughout are used."""
+        if (compressor := self._compressor) is None:
+            raise self._uninitialized()
+        examples = [example for example in examples if _has_compression(example.reference)]
+        layout = self._lay_out(list(map(_annotated_doc, examples)), compressor)
+        if not len(layout.rows):
+            return 0.0
+        sentences = encode_sentences(layout, compressor.attributes)
+        gold = read_flags(layout, KEPT, [example.reference for example in examples])
+        settings = self._settings
+        self._learner = self._learner or new_learner(compressor.weights, max_step=settings.max_step)
+        loss = compressor.train(self._learner, sentences, gold, settings.drop_cost, self._random)
+        self._is_trained = True
+        return loss
 
     def _lay_out(self, docs: Sequence[Doc], compressor: CompressorModel) -> Layout:
         layout = lay_out(docs)

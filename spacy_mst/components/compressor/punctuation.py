@@ -5,10 +5,6 @@ from collections import deque
 from collections.abc import Iterable
 from functools import lru_cache
 
-from spacy.pipeline import Sentencizer
-
-FINAL_MARKS = "".join(sorted({*Sentencizer.default_punct_chars, "…"}))
-
 # Languages disagree on which quotation marks open and which close, so only the family counts.
 _QUOTES = {
     **dict.fromkeys(('"', "“", "”", "„", "‟", "``", "''"), '"'),
@@ -23,10 +19,6 @@ _MAX_DEPTH = 8
 
 def is_mark(text: str) -> bool:
     return all(unicodedata.category(each)[0] == "P" or each == "`" for each in text)
-
-
-def is_final_mark(text: str) -> bool:
-    return not text.strip(FINAL_MARKS)
 
 
 @lru_cache(1 << 12)

@@ -2,18 +2,12 @@
 
 import unicodedata
 from collections.abc import Sequence
-from typing import Any
 
 from spacy.tokens import Span, Token
 
-from spacy_mst.components.compressor.punctuation import (
-    FINAL_MARKS,
-    bracket_family,
-    is_final_mark,
-    is_mark,
-    match_brackets,
-)
-from spacy_mst.components.docs.token_data import SLICES, WORD, token_key
+from spacy_mst.components.compressor.punctuation import bracket_family, is_mark, match_brackets
+from spacy_mst.components.docs.final_marks import FINAL_MARKS, is_final_mark
+from spacy_mst.components.docs.token_data import SLICES, WORD, token_value
 
 _SEPARATORS = ",;:、，；：،؛"
 _APOSTROPHES = "'’"
@@ -46,11 +40,6 @@ def compression_text(sentence: Span, kept: Sequence[Token], required: Sequence[T
         if not is_added_stop:
             text += " " * _needs_space(left, right, openers) + form
     return text if _final_mark(text) else text + _final_mark(sentence.text)
-
-
-def token_value(token: Token, name: str) -> Any:
-    """What the token carries in `user_data`, or None. Unlike `token._`, this stores no default."""
-    return token.doc.user_data.get(token_key(name, token.idx))  # type: ignore[call-overload]
 
 
 def _has_space_before(token: Token) -> bool:

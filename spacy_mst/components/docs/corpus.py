@@ -35,6 +35,8 @@ ENHANCED_KEY = "mst_enhanced"  # [[dependent, head (itself for the root), label]
 class ConlluCorpus:
     """Examples from a treebank, or from `.spacy` files, which are read and checked only once.
 
+    The references record the DEPS column if a parser of the pipeline has `several_heads` on.
+
     Args:
         path: A file or a folder.
         tags: Give the pipeline the gold tags and lemmas.
@@ -42,7 +44,6 @@ class ConlluCorpus:
         encoding: The file's encoding, if it is not Unicode.
         skip_faulty: Leave out the sentences that would otherwise stop training.
         sentences_per_doc: How many sentences share a Doc. Docs in `.spacy` files stay as they are.
-        enhanced: Record the DEPS column on the references. A parser's `several_heads` implies it.
         guide: A file with another parser's trees for the same sentences, to give the pipeline.
     """
 
@@ -55,7 +56,6 @@ class ConlluCorpus:
         encoding: str | None = None,
         skip_faulty: bool = False,
         sentences_per_doc: int = 20,
-        enhanced: bool = False,
         guide: str | Path | None = None,
     ) -> None:
         self.path = path
@@ -64,16 +64,17 @@ class ConlluCorpus:
         self.encoding = encoding
         self.skip_faulty = skip_faulty
         self.sentences_per_doc = sentences_per_doc
-        self.enhanced = enhanced
         self.guide = guide
+        self._reads_deps = False
         self._vocab: Vocab | None = None
         self._pairs: list[tuple[Doc, Doc]] = []
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
         if self.path is None:
             raise InputError("the corpus has no path: set --paths.train and --paths.dev")
-        if not self.enhanced and any(getattr(p, "several_heads", False) for _, p in nlp.components):
-            self.enhanced, self._vocab = True, None
+        needs_deps = any(getattr(pipe, "several_heads", False) for _, pipe in nlp.components)
+        if needs_deps and not self._reads_deps:
+            self._reads_deps, self._vocab = True, None
         if nlp.vocab is not self._vocab:
             references = self._references(Path(self.path), nlp.vocab)
             self._pairs = [(self._given(reference), reference) for reference in references]
@@ -98,7 +99,7 @@ class ConlluCorpus:
         doc.user_data[MULTIWORDS_KEY] = [
             [start, end, columns[FORM]] for start, end, columns in multiword_ranges(sentences)
         ]
-        if self.enhanced:
+        if self._reads_deps:
             doc.user_data[ENHANCED_KEY] = list(_enhanced_arcs(sentences))
         return doc
 

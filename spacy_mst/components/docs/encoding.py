@@ -5,15 +5,14 @@ from functools import cached_property
 
 import numpy as np
 from spacy.attrs import LEMMA, MORPH, ORTH, POS, SENT_START, TAG
-from spacy.pipeline import Sentencizer
 from spacy.tokens import Doc
 
+from spacy_mst.components.docs.final_marks import is_final_mark
 from spacy_mst.components.docs.tags import conll_tags
 from spacy_mst.components.docs.token_data import WORD, token_values
 from spacy_mst.features.words import Column, Words, encode_words
 
 _READ: list[int | str] = [ORTH, SENT_START, POS, TAG, MORPH]
-_FINAL_MARKS = "".join(sorted({*Sentencizer.default_punct_chars, "…"}))
 _CLOSING_MARKS = "\"')]}»›”’」』）"
 _TAG_MIXERS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 1], np.uint64)
 
@@ -72,13 +71,18 @@ class DocBatch:
     def lemmas(self) -> Column:
         return self.of_words(self.strings(self.read([LEMMA, ORTH])[:, 0]))
 
-    def sentence_starts(self) -> np.ndarray:
-        """bool, (tokens,). As given, and where nothing is given, after final punctuation."""
+    def known_starts(self) -> np.ndarray:
+        """bool, (tokens,). The sentence starts that are given, and each Doc's first token."""
         starts = self.given_starts == 1
         starts[self.doc_starts[self.doc_starts < len(starts)]] = True
+        return starts
+
+    def sentence_starts(self) -> np.ndarray:
+        """bool, (tokens,). As given, and where nothing is given, after final punctuation."""
+        starts = self.known_starts()
         undecided = ~starts & (self.given_starts == 0)
         if undecided.any():
-            is_final = self.test_tokens(_is_final_mark)
+            is_final = self.test_tokens(is_final_mark)
             trails = is_final | self.is_space | self._closing_marks()
             positions = np.arange(len(starts))
             last_final = np.maximum.accumulate(np.where(is_final, positions, -1))
@@ -133,11 +137,7 @@ class DocBatch:
         return Column(values, texts.choices)
 
 
-def _is_final_mark(text: str) -> bool:
-    return not text.strip(_FINAL_MARKS)
-
-
 def _break_strength(text: str) -> int:
     if text[-1:].isalnum():
         return 0
-    return 3 if _is_final_mark(text) else 2 if text in ";:" else int(text in ",–—、，")
+    return 3 if is_final_mark(text) else 2 if text in ";:" else int(text in ",–—、，")

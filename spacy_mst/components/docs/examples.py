@@ -74,8 +74,7 @@ class GoldTrees(NamedTuple):
 def read_gold(docs: Sequence[Doc]) -> GoldTrees:
     """Trees exactly as annotated, with their crossing arcs and their gaps."""
     batch = DocBatch(docs)
-    starts = batch.given_starts == 1
-    starts[batch.doc_starts[batch.doc_starts < len(starts)]] = True
+    starts = batch.known_starts()
     layout = Layout(batch, starts)
     offsets, label_ids = batch.read([attrs.HEAD, attrs.DEP]).T
     is_root = (offsets == 0) & (label_ids != 0)

@@ -38,19 +38,13 @@ _tag_columns = itemgetter(UPOS, XPOS, FEATS)
 
 
 def sentences_to_doc(
-    vocab: Vocab,
-    sentences: Sequence[Sentence],
-    *,
-    tags: bool = True,
-    trees: bool = True,
-    boundaries: bool = True,
+    vocab: Vocab, sentences: Sequence[Sentence], *, tags: bool = True, trees: bool = True
 ) -> Doc:
-    """One Doc of the sentences' words.
+    """One Doc of the sentences' words, with the start of each sentence marked.
 
     Args:
         tags: Copy UPOS, XPOS, FEATS and LEMMA.
-        trees: Copy HEAD and DEPREL. Trees bring their boundaries with them.
-        boundaries: Mark where each sentence starts.
+        trees: Copy HEAD and DEPREL.
 
     Raises:
         InputError: With `trees`, if a head is no word of its sentence or heads form a cycle.
@@ -73,7 +67,7 @@ def sentences_to_doc(
         write_trees(doc, heads, labels, starts)
         if root_label != DEFAULT_ROOT_LABEL:
             doc.user_data[ROOT_LABEL_KEY] = root_label
-    elif boundaries:
+    else:
         write_sentence_starts(doc, starts)
     return doc
 

@@ -1,10 +1,10 @@
-"""Values that tokens carry in `doc.user_data`, read and written without making Token objects."""
+"""Values that tokens carry in `doc.user_data`, under the keys of spaCy's own extensions."""
 
 from collections.abc import Iterable
 from typing import Any
 
 from spacy.attrs import IDX
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Token
 
 WORD = "mst_word"
 CONFIDENCE = "mst_confidence"
@@ -20,6 +20,11 @@ HIDDEN_WORDS = "mst_hidden_words"
 def token_key(name: str, offset: int | None) -> Any:
     """The key under which spaCy keeps an extension of the token at an offset, or of the Doc."""
     return "._.", name, offset, None
+
+
+def token_value(token: Token, name: str) -> Any:
+    """What the token carries, or None. Unlike `token._`, this stores no default."""
+    return token.doc.user_data.get(token_key(name, token.idx))
 
 
 def set_token_value(doc: Doc, index: int, name: str, value: Any) -> None:

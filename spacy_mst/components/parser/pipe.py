@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc, Token
-from spacy.training import Example, validate_examples, validate_get_examples
+from spacy.training import Example, validate_get_examples
 from spacy.vocab import Vocab
 
 from spacy_mst.components.base import LinearPipe
@@ -111,7 +111,7 @@ class MSTParser(LinearPipe):
         return int(is_new)
 
     def predict(self, docs: Iterable[Doc]) -> Prediction:
-        state, docs = self._trained_state(), list(docs)
+        state, docs = trained_state(self), list(docs)
         parsing = self._prepare(docs, state)
         request = parsing.request._replace(clues=self.confidence)
         trees = parsing.annotations(state.model.parse(request, self._settings))
@@ -142,14 +142,14 @@ class MSTParser(LinearPipe):
         """For each sentence, up to `k` distinct trees, best first. The Doc is not changed."""
         if k < 1:
             raise InputError(f"k must be 1 or more, not {k}")
-        state = self._trained_state()
+        state = trained_state(self)
         return rank_trees(self._prepare([doc], state), state.model, self._settings, k)
 
     def explain(
         self, token: Token, head: Token | None = None, rival: Token | None = None
     ) -> Explanation:
         """The token's candidate heads, and what decides between two: by default the best two."""
-        state = self._trained_state()
+        state = trained_state(self)
         explainer = Explainer(self._prepare([token.doc], state), token)
         return explainer.explain(state.model, self._settings, (head, rival))
 
@@ -175,30 +175,9 @@ class MSTParser(LinearPipe):
         for label in (*(labels or ()), *self.labels):
             self.add_label(label)
 
-    def update(
-        self,
-        examples: Iterable[Example],
-        *,
-        drop: float = 0.0,
-        sgd: Any = None,
-        losses: dict[str, float] | None = None,
-    ) -> dict[str, float]:
-        """One pass over the examples. The loss counts wrong heads; `drop` and `sgd` are unused."""
-        losses = {} if losses is None else losses
-        losses.setdefault(self.name, 0.0)
-        examples = list(examples)
-        validate_examples(examples, "MSTParser.update")
-        if self._state is None:
-            raise ModelError(f"call nlp.initialize before the first update of {self.name}")
-        with self._lock:
-            self._training = self._training or self._new_training(self._state)
-            losses[self.name] += self._training.update(examples)
-            self._stale = True
-        return losses
-
     def calibrate(self, examples: Iterable[Example]) -> None:
         """Fit `token._.mst_confidence` to examples that training has not seen."""
-        calibrate(self._trained_state(), self._settings, list(examples))
+        calibrate(trained_state(self), self._settings, list(examples))
 
     def score(self, examples: Iterable[Example], **options: Any) -> dict[str, Any]:
         """Score the trees. Where nothing in the pipeline gave tags, the reference's are used."""
@@ -209,6 +188,12 @@ class MSTParser(LinearPipe):
             for example in examples
         ]
         return dict(super().score(examples, **options))
+
+    def _learn(self, examples: list[Example]) -> float:
+        if self._state is None:
+            raise self._uninitialized()
+        self._training = self._training or self._new_training(self._state)
+        return self._training.update(examples)
 
     def _adopt(self, state: ParserState | None) -> None:
         self._state, self._training = state, None
@@ -240,12 +225,6 @@ class MSTParser(LinearPipe):
         state.columns.check(parsing.layout.batch, state.reads_lemmas, self.name)
         return parsing
 
-    def _trained_state(self) -> ParserState:
-        if self._state is None or not self._state.is_trained:
-            raise self._untrained()
-        self._settle()
-        return self._state
-
     def _average(self) -> None:
         if self._training:
             self._training.finish()
@@ -274,3 +253,11 @@ class MSTParser(LinearPipe):
         self._added_labels = set(map(str, content["added_labels"]))
         for label in self.labels:
             self.vocab.strings.add(label)
+
+
+def trained_state(parser: MSTParser) -> ParserState:
+    """What the parser has learned, up to its last update. Raises ModelError if that is nothing."""
+    if parser._state is None or not parser._state.is_trained:
+        raise parser._untrained()
+    parser._settle()
+    return parser._state

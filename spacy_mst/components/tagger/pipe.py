@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
-from spacy.training import Example, validate_examples, validate_get_examples
+from spacy.training import Example, validate_get_examples
 from spacy.vocab import Vocab
 
 from spacy_mst.components.base import LinearPipe
@@ -18,7 +18,7 @@ from spacy_mst.components.tagger.annotation import (
     write_mistakes,
     write_tags,
 )
-from spacy_mst.errors import InputError, ModelError
+from spacy_mst.models.ranges import check_range
 from spacy_mst.models.sequence import SequenceSettings
 from spacy_mst.models.tagger.model import SECTIONS, TaggerModel
 from spacy_mst.models.tagger.tagset import coarse_tag
@@ -42,10 +42,7 @@ class MSTTagger(LinearPipe):
         super().__init__(
             vocab, name, settings=settings, share_mistakes=share_mistakes, scorer=scorer
         )
-        if not 0 <= share_mistakes <= 1:
-            raise InputError(
-                f"the setting share_mistakes must be from 0 to 1, not {share_mistakes}"
-            )
+        check_range("share_mistakes", share_mistakes, 0, 1)
         self._settings = settings
         self._share_mistakes = share_mistakes
         self._tagger: TaggerModel | None = None
@@ -83,32 +80,20 @@ class MSTTagger(LinearPipe):
         self._start_from(TaggerModel.untrained(templates, self._settings.table_bits))
         self._meet(list(get_examples()))
 
-    def update(
-        self,
-        examples: Iterable[Example],
-        *,
-        drop: float = 0.0,
-        sgd: Any = None,
-        losses: dict[str, float] | None = None,
-    ) -> dict[str, float]:
-        """One pass over the references. The loss counts mistakes; `drop` and `sgd` are unused."""
-        losses = {} if losses is None else losses
-        losses.setdefault(self.name, 0.0)
-        examples = list(examples)
-        validate_examples(examples, "MSTTagger.update")
-        with self._lock:
-            trainer, texts = self._meet(examples)
-            losses[self.name] += trainer.train([passage for text in texts for passage in text])
-            # A parser that sees both right and wrong tags learns how far to trust them.
-            # `nlp.update` hands its pipes copies, so the caller's examples do not change.
-            for example, text in zip(examples, texts, strict=True):
-                if self._coin.random() < self._share_mistakes:
-                    write_mistakes(example, trainer.mistakes(text))
-        return losses
+    def _learn(self, examples: list[Example]) -> float:
+        trainer, texts = self._meet(examples)
+        loss = trainer.train([passage for text in texts for passage in text])
+        # A parser that sees both right and wrong tags learns how far to trust them.
+        # `nlp.update` hands its pipes copies, so the caller's examples do not change.
+        for example, text in zip(examples, texts, strict=True):
+            if self._coin.random() < self._share_mistakes:
+                write_mistakes(example, trainer.mistakes(text))
+        return loss
 
     def _meet(self, examples: Sequence[Example]) -> tuple[TaggerTrainer, list[list[Passage]]]:
+        """Add any new examples to the tags and the lexicon, and encode them all."""
         if self._tagger is None:
-            raise ModelError(f"call nlp.initialize before the first update of {self.name}")
+            raise self._uninitialized()
         self._trainer = trainer = self._trainer or TaggerTrainer(self._tagger, self._settings)
         self._stale = True
         encoded, _ = self._cache.fetch(

@@ -70,7 +70,7 @@ def fold(text: str) -> str:
     return text.replace("İ", "i").lower().replace("’", "'")
 
 
-def is_mark(character: str) -> bool:
+def is_combining(character: str) -> bool:
     """Whether the character belongs to the one before it, as an accent or a skin tone does."""
     return (
         unicodedata.category(character)[0] == "M"
@@ -81,7 +81,7 @@ def is_mark(character: str) -> bool:
 
 @lru_cache(4096)
 def _shape(character: str) -> str:
-    if is_mark(character):
+    if is_combining(character):
         return "m"
     if character.isalpha():
         return "x" if _UNSPACED.match(character) else "A" if character.isupper() else "a"

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
-from spacy_mst.components.tokenizer.cuts import fold, is_mark
+from spacy_mst.components.tokenizer.cuts import fold, is_combining
 
 _FEWEST_TYPES = 2
 _CLEAR_LEAD = 2
@@ -169,7 +169,7 @@ def _chances(splitter: Splitter, types: Mapping[str, Analysis]) -> dict[str, int
 
 def slice_offsets(token: str, words: tuple[str, ...]) -> list[int] | None:
     """Where each word after the first starts in the token, or None if the token is too short."""
-    offsets = [offset for offset in range(1, len(token)) if not is_mark(token[offset])]
+    offsets = [offset for offset in range(1, len(token)) if not is_combining(token[offset])]
     if len(offsets) < len(words) - 1:
         return None
     folded = fold(token)

@@ -19,7 +19,7 @@ from spacy_mst.components.docs.from_doc import HiddenWord
 from spacy_mst.components.docs.tags import Tags, tag_ids
 from spacy_mst.components.docs.token_data import HIDDEN_WORDS, SLICES, WORD, set_token_value
 from spacy_mst.components.storage import damaged, pack, unpack
-from spacy_mst.components.tokenizer.cuts import Chunk, Cutter, fold, following, is_mark
+from spacy_mst.components.tokenizer.cuts import Chunk, Cutter, fold, following, is_combining
 from spacy_mst.components.tokenizer.evidence import Evidence
 from spacy_mst.components.tokenizer.multiwords import (
     Analysis,
@@ -114,7 +114,7 @@ class TreebankTokenizer:
 
     def _divide(self, text: str, after: str) -> _Tokens:
         whole = _Tokens((text,), (True,), ())
-        if len(text) > _LONGEST_CACHED and _HEAP_OF_MARKS in bytes(map(is_mark, text)):
+        if len(text) > _LONGEST_CACHED and _HEAP_OF_MARKS in bytes(map(is_combining, text)):
             return whole
         composed = unicodedata.normalize("NFC", text)
         starts: list[int] = []

@@ -6,6 +6,7 @@ from numbers import Integral, Real
 
 from spacy_mst.errors import InputError
 from spacy_mst.learning.weights import MAX_BITS, MIN_BITS
+from spacy_mst.models.ranges import check_ranges
 
 _RANGES = {
     "table_bits": (MIN_BITS, MAX_BITS),
@@ -27,9 +28,7 @@ class Settings:
     seed: int
 
     def __post_init__(self) -> None:
-        for name, (least, most) in _RANGES.items():
-            if not least <= (value := getattr(self, name)) <= most:
-                raise InputError(f"the setting {name} must be from {least} to {most}, not {value}")
+        check_ranges(self, _RANGES)
 
 
 @dataclass(frozen=True)

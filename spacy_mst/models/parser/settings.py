@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from spacy_mst.errors import InputError
 from spacy_mst.learning.weights import MAX_BITS, MIN_BITS
+from spacy_mst.models.ranges import check_ranges
 
 _CHOICES = {
     "decoder": ("approximate", "eisner", "cle"),
@@ -50,9 +51,7 @@ class Settings:
             if (value := getattr(self, name)) not in choices:
                 listed = ", ".join(map(repr, choices))
                 raise InputError(f"the setting {name} must be one of {listed}, not {value!r}")
-        for name, (least, most) in _RANGES.items():
-            if not least <= (value := getattr(self, name)) <= most:
-                raise InputError(f"the setting {name} must be from {least} to {most}, not {value}")
+        check_ranges(self, _RANGES)
         if self.decoder == "cle" and self.order == 2:
             raise InputError(
                 'decoder "cle" cannot score pairs of arcs, since that search is NP-hard. '
