@@ -99,5 +99,6 @@ def config_errors() -> Iterator[None]:
         raise InputError(f"the config cannot be used: {str(error).strip()}") from error
     except ValueError as error:
         if type(error) is ValueError and str(error).startswith("[E"):
-            raise InputError(str(error)) from error
+            remedy = " Give the sourced model's language with --lang." * ("[E150]" in str(error))
+            raise InputError(f"{error}{remedy}") from error
         raise

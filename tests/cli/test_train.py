@@ -60,6 +60,12 @@ def test_a_source_replaces_the_factory_and_resumes(run, sample, pipeline_model, 
     assert new.tokenizer.to_bytes() == old.tokenizer.to_bytes()
 
 
+def test_a_source_in_another_language_is_refused(run, sample, parser_model, tmp_path):
+    options = ["--config", "parser", "--components.mst_parser.source", parser_model]
+    result = run("train", sample["dev"], sample["dev"], tmp_path, *options, fails=True)
+    assert "--lang" in result.stderr
+
+
 def test_three_odd_sentences_train_and_keep_their_roots(run, tmp_path):
     (tmp_path / "train.conll").write_text(
         conll_x(
