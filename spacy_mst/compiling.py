@@ -74,6 +74,7 @@ def kernel(function: _Function) -> _Function:
     try:
         return cast(_Function, numba.njit(cache=bool(digest), **_OPTIONS)(function))
     except RuntimeError:  # Neither the install nor the user's cache folder is writable.
+        _FirstRunNotice.advice = " Set NUMBA_CACHE_DIR to a writable folder to keep it."
         return cast(_Function, numba.njit(**_OPTIONS)(function))
 
 
@@ -117,11 +118,12 @@ class _FirstRunNotice(event.Listener):
     """Explains the wait, once, when a kernel is not in the cache."""
 
     shown = False
+    advice = " Later runs reuse it."
 
     def on_start(self, compilation: Any) -> None:
         if not self.shown and _is_ours(compilation):
             self.shown = True
-            print("spacy-mst: compiling for this machine; later runs skip this.", file=sys.stderr)
+            print(f"spacy-mst: compiling code on its first use.{self.advice}", file=sys.stderr)
 
     def on_end(self, compilation: Any) -> None:
         """Nothing is said at the end, since more kernels may follow."""

@@ -50,6 +50,7 @@ def test_the_workflow_trains_reports_and_packages_and_leaves_git_clean(project):
     assert shell("git status --porcelain", project) == ""
     assert (project / "metrics" / "report.html").is_file()
     nlp = spacy.load(project / "packages" / "en_mst-0.1.0" / "en_mst" / "en_mst-0.1.0")
+    assert any(each.startswith("spacy-mst>=") for each in nlp.meta["requirements"])
     doc = nlp("The dog chased the cat.")
     assert [token.dep_ for token in doc] == ["det", "nsubj", "ROOT", "det", "obj", "punct"]
 

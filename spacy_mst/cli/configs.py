@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -49,6 +50,7 @@ def load_config(name: str, overrides: dict[str, Any], reading: dict[str, Any]) -
     from spacy.util import load_config
 
     with config_errors():
+        _refuse_unknown_keys(load_config(find_config(name), interpolate=False), overrides)
         config = load_config(find_config(name), overrides=overrides, interpolate=False)
     for corpus in config.get("corpora", {}).values():
         if corpus.get("@readers") in (TREEBANK_READER, PAIR_READER):
@@ -57,6 +59,18 @@ def load_config(name: str, overrides: dict[str, Any], reading: dict[str, Any]) -
         if "source" in block:
             _keep_only_source(f"components.{component}.", block, overrides)
     return config
+
+
+def _refuse_unknown_keys(config: "Config", overrides: dict[str, Any]) -> None:
+    """spaCy checks the arguments of functions, but passes over a mistyped key of a top section."""
+    from spacy.language import DEFAULT_CONFIG
+
+    for override in overrides:
+        section, _, key = override.partition(".")
+        known = [*config.get(section, ()), *DEFAULT_CONFIG.get(section, ())]
+        if section in DEFAULT_CONFIG and (key := key.partition(".")[0]) not in known:
+            close = "".join(f" Did you mean {name}?" for name in get_close_matches(key, known, 1))
+            raise InputError(f"--{override}: the section [{section}] has no {key!r}.{close}")
 
 
 def _keep_only_source(prefix: str, block: dict[str, Any], overrides: dict[str, Any]) -> None:
@@ -96,7 +110,9 @@ def config_errors() -> Iterator[None]:
     try:
         yield
     except (ConfigValidationError, RegistryError, configparser.Error, UnicodeError) as error:
-        raise InputError(f"the config cannot be used: {str(error).strip()}") from error
+        # The last line of a validation error is the whole section, with its functions' addresses.
+        cause = str(error).strip().partition("\n\n{")[0].partition("\n{")[0]
+        raise InputError(f"the config cannot be used: {cause}") from error
     except ValueError as error:
         if type(error) is ValueError and str(error).startswith("[E"):
             remedy = " Give the sourced model's language with --lang." * ("[E150]" in str(error))

@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -78,7 +79,9 @@ def train(
 def _check_corpora(config: "Config") -> None:
     """Report the faults of all the corpora together, before any time goes into training."""
     faults: dict[str, None] = {}
-    for reader, check in ((TREEBANK_READER, _check_treebank), (PAIR_READER, read_pairs)):
+    factories = [block.get("factory") for block in config.get("components", {}).values()]
+    check_treebank = partial(_check_treebank, needs_heads="mst_parser" in factories)
+    for reader, check in ((TREEBANK_READER, check_treebank), (PAIR_READER, read_pairs)):
         for corpus in _corpora(config, reader):
             options = {key: corpus[key] for key in ("encoding", "skip_faulty") if key in corpus}
             try:
@@ -94,7 +97,7 @@ def _corpora(config: "Config", reader: str) -> list[dict[str, Any]]:
     return [corpus for corpus in corpora if corpus.get("@readers") == reader and corpus.get("path")]
 
 
-def _check_treebank(path: Path, **options: Any) -> None:
+def _check_treebank(path: Path, needs_heads: bool, **options: Any) -> None:
     if path.suffix == ".spacy" or (path.is_dir() and any(path.rglob("*.spacy"))):
         return
     if path.suffix == ".jsonl":
@@ -102,8 +105,11 @@ def _check_treebank(path: Path, **options: Any) -> None:
             f"{path}: this config reads treebanks. For pairs of a text and its compression, "
             "add --config compressor --paths.parser MODEL"
         )
-    if not read_treebank(path, **options):
+    sentences = read_treebank(path, **options)
+    if not sentences:
         raise InputError(f"{path}: there is no sentence to use")
+    if needs_heads and all(max(sentence.heads(), default=-1) < 0 for sentence in sentences):
+        raise InputError(f"{path}: no word has a HEAD, so there is no tree to learn or to score")
 
 
 def _check_parsers(config: "Config", lang: str | None) -> None:

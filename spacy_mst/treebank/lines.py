@@ -122,6 +122,10 @@ class _Unreadable(Exception):
 
 
 def _byte_blocks(path: FilePath, on_read: Callable[[int], object] | None) -> Iterator[bytes]:
+    if os.fspath(path).endswith(".spacy"):
+        raise InputError(
+            f"{path}: only `train` reads .spacy files. spacy_mst.write_conllu converts their Docs."
+        )
     with ExitStack() as stack:
         stream: Any
         if os.fspath(path) == STANDARD_STREAM:

@@ -82,6 +82,18 @@ def test_three_odd_sentences_train_and_keep_their_roots(run, tmp_path):
     assert parsed == dev.replace("NEW", "SB")
 
 
+def test_a_treebank_with_no_heads_is_refused_up_front(run, tmp_path):
+    (tmp_path / "bare.conllu").write_text(conll_x("a/X/_/_ b/X/_/_"))
+    result = run("train", "bare.conllu", "bare.conllu", "out", cwd=tmp_path, fails=True)
+    assert "bare.conllu: no word has a HEAD" in result.stderr
+
+
+def test_chinese_trains_without_its_segmenter(run, tmp_path):
+    (tmp_path / "zh.conllu").write_text(conll_x("我/PRON/2/nsubj 来/VERB/0/root"), "utf-8")
+    run("train", "zh.conllu", "zh.conllu", "out", "--lang", "zh", *QUICK, cwd=tmp_path)
+    assert spacy.load(tmp_path / "out" / "model-best")("我 来")[0].dep_ == "nsubj"
+
+
 def test_all_faults_are_reported_at_once_and_can_be_skipped(run, tmp_path):
     good = "a/X/2/l b/X/0/root"
     (tmp_path / "train.conllu").write_text(conll_x(good, "a/X/2/l b/X/1/l", "a/X/7/l b/X/0/root"))
@@ -100,6 +112,7 @@ def test_all_faults_are_reported_at_once_and_can_be_skipped(run, tmp_path):
     [
         (["--config", "nothing"], "neither a file nor one of"),
         (["--epochs", "3"], "no such option"),
+        (["--training.max_epoch", "3"], "Did you mean max_epochs?"),
         (["--components.mst_parser.decoder", "cle"], "Set order to 1"),
         (["--components.mst_parser.colour", "red"], "colour"),
         (["--components.mst_parser.templates", "nothing"], "built-in set"),
@@ -113,7 +126,9 @@ def test_a_refused_run_leaves_the_earlier_model(
     shutil.copytree(parser_model, tmp_path / "model-best")
     before = contents(tmp_path)
     arguments = [sample["dev"], sample["dev"], tmp_path, "--config", "parser", *options]
-    assert message in run("train", *arguments, fails=True).stderr
+    error = run("train", *arguments, fails=True).stderr
+    assert message in error
+    assert " at 0x" not in error
     assert contents(tmp_path) == before
 
 

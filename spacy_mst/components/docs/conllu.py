@@ -57,7 +57,7 @@ def in_groups(sentences: Iterable[Sentence], sentences_per_doc: int) -> Iterator
         yield group
 
 
-def write_conllu(docs: Iterable[Doc], path: str | Path) -> None:
+def write_conllu(docs: Doc | Iterable[Doc], path: str | Path) -> None:
     """Write Docs as CoNLL-U. The file is replaced only once all of them are written.
 
     A Doc from `read_conllu` is written as it was read, except for the lemmas, tags and trees that
@@ -65,7 +65,7 @@ def write_conllu(docs: Iterable[Doc], path: str | Path) -> None:
     """
     count = 0
     with open_output(Path(path)) as output:
-        for doc in docs:
+        for doc in [docs] if isinstance(docs, Doc) else docs:
             sentences = _updated_source(doc) or doc_to_sentences(doc, first_id=count + 1)
             count += len(sentences)
             output.write("".join(map(format_sentence, sentences)))

@@ -13,14 +13,14 @@ from spacy.training import Example
 from spacy_mst.components.docs.encoding import DocBatch
 from spacy_mst.components.docs.layout import Layout
 from spacy_mst.components.docs.tags import TAG_ATTRIBUTES
-from spacy_mst.components.docs.trees import DEFAULT_ROOT_LABEL, ROOT, ROOT_LABEL_KEY
+from spacy_mst.components.docs.trees import DEFAULT_ROOT_LABEL, PLAIN_LABEL, ROOT, ROOT_LABEL_KEY
 from spacy_mst.features.words import Column
 
 _Encoded = TypeVar("_Encoded")
 
 _SHOWN = [*TAG_ATTRIBUTES, attrs.LEMMA]
 _INPUT = [attrs.ORTH, attrs.SENT_START, *_SHOWN]
-_ANNOTATED = [*_INPUT, attrs.HEAD, attrs.DEP]
+_ANNOTATED = [*_INPUT, attrs.SPACY, attrs.HEAD, attrs.DEP]
 # Past this, a streamed corpus is encoded anew in each epoch, to keep memory bounded.
 _MAX_CACHED_TOKENS = 3_000_000
 
@@ -54,6 +54,7 @@ class ExampleCache(Generic[_Encoded]):
 def _digest(example: Example) -> bytes:
     digest = hashlib.blake2b(example.reference.to_array(_ANNOTATED).tobytes(), digest_size=16)
     digest.update(example.predicted.to_array(_ANNOTATED).tobytes())
+    digest.update(repr(example.reference.user_data).encode(errors="replace"))
     return digest.digest()
 
 
@@ -121,6 +122,17 @@ def without_trees(reference: Doc) -> Doc:
     orths, spaces = reference.to_array([attrs.ORTH, attrs.SPACY]).T.tolist()
     doc = Doc(reference.vocab, words=orths, spaces=spaces)
     return doc.from_array(_INPUT[1:], reference.to_array(_INPUT[1:]))  # type: ignore[arg-type]
+
+
+def with_plain_labels(example: Example) -> Example:
+    """spaCy's scorer skips a gold arc with no label, so give each the label that we would write."""
+    offsets, labels = example.reference.to_array([attrs.HEAD, attrs.DEP]).T
+    unlabelled = (offsets != 0) & (labels == 0)
+    if not unlabelled.any():
+        return example
+    reference = example.reference.copy()
+    labels[unlabelled] = reference.vocab.strings.add(PLAIN_LABEL)
+    return Example(example.predicted, reference.from_array([attrs.DEP], labels.copy()))
 
 
 def has_tags(doc: Doc) -> bool:

@@ -6,6 +6,8 @@ from spacy.symbols import dep as ANY_LABEL
 from spacy.tokens import Doc
 
 ROOT = "ROOT"
+# spaCy's label for an arc that has no better one.
+PLAIN_LABEL = "dep"
 FURTHER_ROOT = "ROOT:"
 ROOT_LABEL_KEY = "mst_root_label"
 DEFAULT_ROOT_LABEL = "root"

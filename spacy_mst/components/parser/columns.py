@@ -1,4 +1,4 @@
-"""Noticing that input lacks a column that the model learned from, which costs accuracy silently."""
+"""Noticing that input lacks the tags that the model learned from, which costs accuracy silently."""
 
 import warnings
 from collections import Counter
@@ -20,6 +20,9 @@ _ATTRIBUTES = {
 _WORDS = "words"
 # A column is missing when so many empty cells in a row would be this unlikely in training.
 _CHANCE = 1e-4
+# Counts under this prefix are those of single coarse tags.
+_COARSE = "pos="
+_ENOUGH_TO_JUDGE = 20
 
 
 class ColumnWatch:
@@ -34,7 +37,7 @@ class ColumnWatch:
         return any(self.counts[name] for name in _TAG_COLUMNS)
 
     def learn(self, batch: DocBatch, lemmas: bool) -> None:
-        self.counts.update(_count_cells(batch, lemmas))
+        self.counts.update(_count_cells(batch, lemmas) + _count_coarse_tags(batch))
 
     def check(self, batch: DocBatch, lemmas: bool, pipe_name: str) -> None:
         found, total = _count_cells(batch, lemmas), max(self.counts[_WORDS], 1)
@@ -53,6 +56,29 @@ class ColumnWatch:
                 DataWarning,
                 stacklevel=2,
             )
+        if not self._warned and any(name.startswith(_COARSE) for name in self.counts):
+            self._check_tagset(_count_coarse_tags(batch), pipe_name)
+
+    def _check_tagset(self, found: Counter[str], pipe_name: str) -> None:
+        unknown = Counter({tag: count for tag, count in found.items() if tag not in self.counts})
+        if unknown.total() > max(found.total() / 2, _ENOUGH_TO_JUDGE):
+            self._warned.add(_COARSE)
+            examples = ", ".join(tag.removeprefix(_COARSE) for tag, _ in unknown.most_common(3))
+            warnings.warn(
+                f"most tags in this input, such as {examples}, are not those that {pipe_name} was "
+                "trained on. Its trees will be worse. Remove them, and let a tagger set its own.",
+                DataWarning,
+                stacklevel=2,
+            )
+
+
+def _count_coarse_tags(batch: DocBatch) -> Counter[str]:
+    counts: Counter[str] = Counter()
+    frequencies = np.bincount(batch.tags.choices).tolist()
+    for (upos, xpos, _), count in zip(batch.tags.values, frequencies, strict=False):
+        if count and (tag := xpos if upos == EMPTY else upos) != EMPTY:
+            counts[_COARSE + tag] += count
+    return counts
 
 
 def _count_cells(batch: DocBatch, lemmas: bool) -> Counter[str]:

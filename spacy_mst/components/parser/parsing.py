@@ -11,16 +11,19 @@ from spacy_mst.components.docs.encoding import DocBatch
 from spacy_mst.components.docs.layout import Layout
 from spacy_mst.components.docs.noun_chunks import use_ud_noun_chunks
 from spacy_mst.components.docs.token_data import CONFIDENCE, PREDICTED_TAGS_KEY, set_token_values
-from spacy_mst.components.docs.trees import DEFAULT_ROOT_LABEL, ROOT, ROOT_LABEL_KEY, write_trees
+from spacy_mst.components.docs.trees import (
+    DEFAULT_ROOT_LABEL,
+    PLAIN_LABEL,
+    ROOT,
+    ROOT_LABEL_KEY,
+    write_trees,
+)
 from spacy_mst.components.parser.constraints import Constraints
 from spacy_mst.components.parser.state import ParserState
 from spacy_mst.features.words import slice_sentences
 from spacy_mst.models.parser.confidence import probabilities
 from spacy_mst.models.parser.model import Parse, Request, plain_request
 from spacy_mst.models.parser.settings import Settings
-
-# spaCy's label for an arc that has no better one.
-PLAIN_LABEL = "dep"
 
 
 class Annotations(NamedTuple):

@@ -10,7 +10,7 @@ from spacy.training import Example, validate_get_examples
 from spacy.vocab import Vocab
 
 from spacy_mst.components.base import LinearPipe
-from spacy_mst.components.docs.examples import has_tags
+from spacy_mst.components.docs.examples import has_tags, with_plain_labels
 from spacy_mst.components.docs.trees import ROOT
 from spacy_mst.components.parser.alternatives import Explainer, Explanation, Tree, rank_trees
 from spacy_mst.components.parser.calibration import calibrate, with_gold_tags
@@ -140,6 +140,8 @@ class MSTParser(LinearPipe):
 
     def k_best(self, doc: Doc, k: int) -> list[list[Tree]]:
         """For each sentence, up to `k` distinct trees, best first. The Doc is not changed."""
+        if not isinstance(doc, Doc):
+            raise InputError(f"k_best takes a Doc, not a {type(doc).__name__}: see Span.as_doc")
         if k < 1:
             raise InputError(f"k must be 1 or more, not {k}")
         state = trained_state(self)
@@ -187,7 +189,7 @@ class MSTParser(LinearPipe):
             else example
             for example in examples
         ]
-        return dict(super().score(examples, **options))
+        return dict(super().score(list(map(with_plain_labels, examples)), **options))
 
     def _learn(self, examples: list[Example]) -> float:
         if self._state is None:

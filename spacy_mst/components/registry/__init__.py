@@ -4,4 +4,15 @@ spaCy imports these modules for every pipeline in the environment, so the functi
 components, and with them numba, only when they are called.
 """
 
+from importlib.metadata import version
+
+from spacy.language import Language
+
 import spacy_mst.components.extensions  # noqa: F401
+
+
+def require_this_package(nlp: Language) -> None:
+    """Note the dependency for `spacy package`, which detects only those built by setuptools."""
+    requirements = nlp.meta.setdefault("requirements", [])
+    if not any(requirement.startswith("spacy-mst") for requirement in requirements):
+        requirements.append(f"spacy-mst>={version('spacy-mst')}")

@@ -9,6 +9,7 @@ from spacy.training import Example
 from spacy.util import registry
 
 import spacy_mst.components.compressor.extensions  # noqa: F401
+from spacy_mst.components.registry import require_this_package
 
 
 @Language.factory(
@@ -55,6 +56,7 @@ def make_compressor(
         max_step=max_step,
         seed=seed,
     )
+    require_this_package(nlp)
     return MSTCompressor(nlp.vocab, name, settings=settings, length=Length(rate, max_words))
 
 

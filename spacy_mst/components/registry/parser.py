@@ -5,6 +5,8 @@ from typing import Any
 
 from spacy.language import Language
 
+from spacy_mst.components.registry import require_this_package
+
 
 @Language.factory(
     "mst_parser",
@@ -82,6 +84,7 @@ def make_parser(
         word_dropout=word_dropout,
         seed=seed,
     )
+    require_this_package(nlp)
     return MSTParser(
         nlp.vocab,
         name,

@@ -7,6 +7,8 @@ from spacy.language import Language
 from spacy.training import Example
 from spacy.util import registry
 
+from spacy_mst.components.registry import require_this_package
+
 
 @registry.scorers("spacy_mst.TaggerScorer.v1")
 def make_tagger_scorer() -> Callable[[Iterable[Example]], dict[str, Any]]:
@@ -44,6 +46,7 @@ def make_tagger(
     settings = SequenceSettings(
         templates=templates, table_bits=table_bits, dropout=dropout, seed=seed
     )
+    require_this_package(nlp)
     return MSTTagger(
         nlp.vocab, name, settings=settings, share_mistakes=share_mistakes, scorer=scorer
     )
@@ -76,4 +79,5 @@ def make_senter(
     settings = SequenceSettings(
         templates=templates, table_bits=table_bits, dropout=dropout, seed=seed
     )
+    require_this_package(nlp)
     return MSTSenter(nlp.vocab, name, settings=settings, scorer=scorer)

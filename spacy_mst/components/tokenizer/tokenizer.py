@@ -157,11 +157,12 @@ class TreebankTokenizer:
         get_examples: Callable[[], Iterable[Example]] | None = None,
         *,
         nlp: Language | None = None,
-        **segmenter_settings: Any,
+        pkuseg_model: Any = None,
+        pkuseg_user_dict: Any = None,
     ) -> None:
         """Learn from the references, forgetting what was learned before.
 
-        Settings that a language's default config holds for its own segmenter are ignored.
+        The last two are ignored. spaCy's default config for Chinese always passes them.
         """
         references = [example.reference for example in get_examples()] if get_examples else []
         evidence = Evidence(references, self._cutter)

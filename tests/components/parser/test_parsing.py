@@ -100,6 +100,13 @@ def test_missing_columns_are_named_once(parser_model, docs):
         nlp("No tags here.")
 
 
+def test_another_tagset_is_noticed(parser_model):
+    nlp = spacy.load(parser_model)
+    doc = Doc(nlp.vocab, ["dog"] * 30, tags=["N"] * 30, morphs=["CoarseTag=N|Number=Sing"] * 30)
+    with pytest.warns(DataWarning, match="such as N, are not those"):
+        nlp(doc)
+
+
 def test_composed_and_decomposed_accents_score_alike(train):
     nlp = train(epochs=1, table_bits=10)
     parser = nlp.get_pipe("mst_parser")

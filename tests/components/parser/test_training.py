@@ -127,7 +127,9 @@ def test_a_parser_trained_without_labels_writes_dep(train):
             token.dep = token.dep if token.dep_ == "ROOT" else 0
         return [example]
 
-    parsed = parse_crossing(train(unlabelled, 10))
+    nlp = train(unlabelled, 10)
+    assert nlp.evaluate(unlabelled(nlp))["dep_uas"] == 1
+    parsed = parse_crossing(nlp)
     assert parsed == [(head, "ROOT" if head == i else "dep") for i, head in enumerate(HEADS)]
 
 
