@@ -16,8 +16,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from llvmlite import binding as llvm
-from numba.core import codegen, compiler, event, types
+from numba.core import event, types
+
+from spacy_mst.quick_compilers import KernelCompiler, StepCompiler
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -28,40 +29,9 @@ _OPTIONS: dict[str, Any] = {
     "_nrt": False,
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
+    "pipeline_class": KernelCompiler,
 }
-
-
-class _LinkOnlyLibrary(codegen.JITCodeLibrary):
-    """A step's code, which is optimized and turned into machine code only inside its callers.
-
-    numba would do both for the step alone too, and again at each level of calls, which
-    lengthens the first run's wait. If numba renames these two methods, only that saving is lost.
-    """
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        # numba stores each function's environment in a global variable, so those must exist.
-        variables = self._final_module.global_variables
-        source = "\n".join(str(variable) for variable in variables if "NumbaEnv" in variable.name)
-        environments = llvm.parse_assembly(source)
-        environments.data_layout = self._final_module.data_layout
-        self._codegen._add_module(environments)
-        self._finalized = True
-
-    def get_pointer_to_function(self, name: str) -> int:
-        self._ensure_finalized()
-        return 0
-
-
-class _StepCompiler(compiler.Compiler):
-    def compile_extra(self, function: Callable[..., Any]) -> Any:
-        self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), function.__name__)
-        return super().compile_extra(function)
-
-
-_STEP_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": _StepCompiler}
+_STEP_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": StepCompiler}
 
 
 def kernel(function: _Function) -> _Function:

@@ -7,6 +7,7 @@ import spacy_mst
 
 PACKAGE = Path(spacy_mst.__file__).parent
 LAYERS = [
+    {"quick_compilers"},
     {"errors", "compiling", "instructions"},
     {"features", "decoders", "learning"},
     {"models"},
