@@ -15,7 +15,7 @@ from spacy_mst.models.parser.model import plain_request
 from spacy_mst.models.parser.settings import Settings
 
 # So few coefficients need no more words than this.
-_ENOUGH_WORDS = 8_000
+_ENOUGH_WORDS = 5_000
 
 
 def spread_sample(examples: Sequence[Example]) -> Sequence[Example]:

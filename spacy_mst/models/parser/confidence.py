@@ -20,7 +20,7 @@ N_SEARCH_CLUES = 10
 N_CLUES = N_SEARCH_CLUES + _N_LABELS
 
 _NOISE_LEVELS = (0.35, 0.7, 1.3)
-_DRAWS = 8
+_DRAWS = 16
 _NOISE_SIZE = 1 << 16
 _LARGEST_MARGIN = 8.0
 _PRIOR_STRENGTH = 1.0
@@ -58,14 +58,16 @@ def probabilities(clues: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
 
 def fit_coefficients(clues: np.ndarray, right: np.ndarray) -> np.ndarray:
     """Logistic regression by damped Newton steps, with a weak prior for very small sets."""
-    coefficients = np.zeros(N_CLUES)
+    coefficients, by_clue = np.zeros(N_CLUES), np.ascontiguousarray(clues.T)
     for _ in range(20):
         predicted = probabilities(clues, coefficients)
         gradient = np.einsum("wc,w->c", clues, predicted - right)
         gradient += _PRIOR_STRENGTH * (coefficients - UNCALIBRATED)
-        curvature = np.einsum("wc,w,wd->cd", clues, predicted * (1 - predicted), clues)
+        curvature = np.einsum("cw,dw->cd", by_clue * (predicted * (1 - predicted)), by_clue)
         step = np.linalg.solve(curvature + _PRIOR_STRENGTH * np.eye(N_CLUES), gradient)
         coefficients -= np.clip(step, -2, 2)
+        if np.abs(step).max() < 1e-4:
+            break
     return coefficients.round(4)
 
 

@@ -78,7 +78,7 @@ def test_a_model_in_format_1_parses_as_it_always_has():
     assert best.score == 17.796875
     assert best.heads == [3, 4, 0, 6, 3, 4, 6]
     assert best.labels == ["b", "d", "c", "d", "c", "b", "ROOT"]
-    assert confidence == [0.73, 0.6, 0.76, 0.63, 0.29, 0.67, 0.7]
+    assert confidence == [0.68, 0.61, 0.7, 0.69, 0.33, 0.66, 0.75]
 
 
 def test_a_newer_format_is_refused_by_name():
