@@ -28,11 +28,12 @@ VARIANTS = {
     "parser": ("parser", {}),
     "lemmas": ("parser", {"lemmas": "true"}),
     "joint-labels": ("parser", {"labelling": "joint"}),
+    "perceptron": ("parser", {"learner": "perceptron"}),
     "seed-1": ("parser", {"seed": 1}),
     "half-the-arcs": ("parser", {}),
     "half-the-sentences": ("parser", {}),
 }
-VOTERS = ("parser", "seed-1", "joint-labels")
+VOTERS = ("parser", "joint-labels", "perceptron")
 
 
 def halved(treebank: Path, name: str) -> Path:
