@@ -1,38 +1,30 @@
-"""numba's compiler, less the passes that our kernels do not need, to shorten the first run's wait.
+"""numba's compiler, less some work that our kernels do not need, to shorten the first run's wait.
 
-The libraries override private methods. If numba renames one, only its saving is lost.
+This uses numba's private names. If numba renames one, only its saving is lost.
 """
 
 from collections.abc import Callable
 from typing import Any
 
-import numba
 from llvmlite import binding as llvm
 from numba.core import codegen, compiler
 
-# Calling numba's pass managers is safe only in the releases whose interface to them we know.
-_KNOWN_PASSES = (0, 62) <= numba.version_info.short <= (0, 68)
+_DEFAULT_FLAGS = compiler.Flags()
+_DEFAULT_VALUES = _DEFAULT_FLAGS.values()
+_FLAGS_HASH = hash(_DEFAULT_FLAGS)
 
 
-class _OnePassLibrary(codegen.JITCodeLibrary):
-    """Optimizes fully just once. numba's earlier rounds serve its reference counting."""
+class _QuickFlags(compiler.Flags):
+    """numba hashes and compares its flags for every operator that it types, and does so slowly."""
 
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._final_module.data_layout
-        for function in module.functions:
-            if not function.is_declaration:
-                passes, builder = self._codegen._function_pass_manager(opt=1)
-                passes.run(function, builder)
+    def __hash__(self) -> int:
+        return _FLAGS_HASH  # numba hashes the options' names alone.
 
-    def _optimize_final_module(self) -> None:
-        passes, builder = self._codegen._module_pass_manager()
-        passes.run(self._final_module, builder)
+    def values(self) -> dict[str, Any]:
+        return _DEFAULT_VALUES | self._values
 
 
-_KernelLibrary: Any = _OnePassLibrary if _KNOWN_PASSES else codegen.JITCodeLibrary
-
-
-class _LinkOnlyLibrary(_KernelLibrary):
+class _LinkOnlyLibrary(codegen.JITCodeLibrary):
     """A step's code, which is optimized and turned into machine code only inside its callers.
 
     numba would do both for the step alone too, and again at each level of calls.
@@ -57,12 +49,12 @@ class _LinkOnlyLibrary(_KernelLibrary):
 
 class KernelCompiler(compiler.Compiler):
     def compile_extra(self, function: Callable[..., Any]) -> Any:
-        self.state.library = _KernelLibrary(self.state.targetctx.codegen(), function.__name__)
-        self.state.library.enable_object_caching()
+        if hasattr(self.state.flags, "_values"):
+            self.state.flags = _QuickFlags(self.state.flags)
         return super().compile_extra(function)
 
 
-class StepCompiler(compiler.Compiler):
+class StepCompiler(KernelCompiler):
     def compile_extra(self, function: Callable[..., Any]) -> Any:
         self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), function.__name__)
         return super().compile_extra(function)
