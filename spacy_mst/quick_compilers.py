@@ -1,6 +1,7 @@
 """numba's compiler, less some work that our kernels do not need, to shorten the first run's wait.
 
-This uses numba's private names. If numba renames one, only its saving is lost.
+This uses numba's private names, so check it against each new numba. Renaming a method that is
+overridden here may only lose a saving, but renaming what this file reads or calls breaks compiling.
 """
 
 from collections.abc import Callable
