@@ -17,7 +17,7 @@ _RANGES = {"table_bits": (MIN_BITS, MAX_BITS), "dropout": (0, 0.9), "seed": (0, 
 
 @dataclass(frozen=True, kw_only=True)
 class SequenceSettings:
-    """The factories hold the defaults, and docs/text.md says what each setting does."""
+    """The factories hold the defaults, and docs/settings.md says what each setting does."""
 
     templates: str | Sequence[str]
     table_bits: int

@@ -7,7 +7,7 @@ from spacy_mst.errors import InputError
 
 @dataclass(frozen=True)
 class Settings:
-    """The settings of `mst_network`, which docs/encoder.md describes."""
+    """The settings of `mst_network`, which docs/network.md describes."""
 
     encoder: str | None = "FacebookAI/xlm-roberta-base"
     layers: int | None = None

@@ -1,4 +1,4 @@
-"""The sizes past which an input is refused. docs/limits.md lists them with all the other limits."""
+"""The sizes past which an input is refused. docs/formats.md lists them with the other limits."""
 
 MAX_LINE = 10_000_000
 # In a row. A spreadsheet may write all of its 1,048,576 rows.
