@@ -14,7 +14,7 @@ from pathlib import Path
 import spacy
 from measuring import make_docs, print_table, split_file
 
-from spacy_mst.components.conversion.to_treebank import update_sentences
+from spacy_mst.components.conversion.in_place import update_sentences
 from spacy_mst.components.examples.corpus import ConlluCorpus
 from spacy_mst.treebank.reader import read_sentences
 from spacy_mst.treebank.scoring import score

@@ -12,7 +12,8 @@ import spacy
 from spacy.tokens import Doc
 
 from spacy_mst.components.conversion.from_treebank import sentences_to_doc
-from spacy_mst.components.conversion.to_treebank import doc_to_sentences, update_sentences
+from spacy_mst.components.conversion.in_place import update_sentences
+from spacy_mst.components.conversion.to_treebank import doc_to_sentences
 from spacy_mst.treebank.reader import read_sentences
 from spacy_mst.treebank.scoring import score
 from spacy_mst.treebank.sentence import EMPTY, FEATS, LEMMA, UPOS, XPOS

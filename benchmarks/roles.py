@@ -21,9 +21,9 @@ from spacy_mst.models.roles.sentences import lemmas_of
 from spacy_mst.models.roles.settings import Settings
 from spacy_mst.models.roles.trainer import RoleTrainer
 from spacy_mst.running.chunk_labeller import ChunkLabeller
-from spacy_mst.running.chunk_parser import ChunkParser, Options
+from spacy_mst.running.chunk_parser import ChunkParser
 from spacy_mst.running.chunks import cut_chunks
-from spacy_mst.running.text_docs import TextForm
+from spacy_mst.running.options import Options, TextForm
 from spacy_mst.treebank.batches import to_batch, with_propositions
 from spacy_mst.treebank.formats import FileFormat
 from spacy_mst.treebank.propositions import SENSE, write_propositions

@@ -1,1 +1,1 @@
-"""Tools for studying and combining parsers: the error report, voting and feature search."""
+"""Tools for studying and combining parsers: the error report and voting."""

@@ -63,6 +63,7 @@ def _options(
 
 
 def main() -> None:
+    """Set up the process, and run the command."""
     warnings.showwarning = _show_warning
     # Imports and treebanks make millions of objects that stay, and hardly any cycles.
     gc.set_threshold(200_000, 20, 20)
@@ -71,6 +72,11 @@ def main() -> None:
         ending = getattr(signal, name, None)  # Windows has no SIGHUP, and `nohup` ignores it.
         if ending and signal.getsignal(ending) != signal.SIG_IGN:
             signal.signal(ending, lambda number, _frame: sys.exit(128 + number))
+    run_command()
+
+
+def run_command() -> None:
+    """Run what `sys.argv` names. A refusal raises SystemExit with its message."""
     try:
         try:
             app(prog_name="spacy-mst")

@@ -127,6 +127,7 @@ def config_errors() -> Iterator[None]:
         raise InputError(f"the config needs a package that is not installed: {error}") from error
     except ValueError as error:
         if type(error) is ValueError and str(error).startswith("[E"):
-            remedy = " Give the sourced model's language with --lang." * ("[E150]" in str(error))
+            is_language = str(error).startswith("[E150]")
+            remedy = " Give the sourced model's language with --lang." if is_language else ""
             raise InputError(f"{error}{remedy}") from error
         raise

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from spacy_mst.running.options import TextForm
 from spacy_mst.treebank.limits import MAX_PROCESSES
 
 
@@ -15,6 +16,15 @@ class Format(StrEnum):
     WORDS = "words"
     TOKENS = "tokens"
     CONLLU = "conllu"
+
+
+def read_format(given: Format | None) -> tuple[bool | None, TextForm]:
+    """Whether the input is plain text, or None to go by its looks, and the form of any text."""
+    if given is None:
+        return None, TextForm.TEXT
+    if given is Format.CONLLU:
+        return False, TextForm.TEXT
+    return True, TextForm(given)
 
 
 Encoding = Annotated[

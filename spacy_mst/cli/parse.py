@@ -1,29 +1,26 @@
 """`spacy-mst parse`: text or a treebank in, CoNLL-U out."""
 
-import gc
 import importlib.util
 import sys
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing
 from dataclasses import astuple
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from spacy_mst.cli.options import Encoding, Format, InputFormat, Processes
+from spacy_mst.cli.options import Encoding, InputFormat, Processes, read_format
+from spacy_mst.cli.startup import starting_up
 from spacy_mst.errors import InputError
 from spacy_mst.running.ledger import Ledger, recipe_digest
-from spacy_mst.running.targets import is_folder, plan_targets
+from spacy_mst.running.options import Options, TextForm
+from spacy_mst.running.targets import existing_inputs, is_folder, plan_targets
 from spacy_mst.treebank.limits import MAX_K_BEST
-from spacy_mst.treebank.lines import STANDARD_STREAM, check_encoding, input_files
+from spacy_mst.treebank.lines import STANDARD_STREAM, check_encoding
 from spacy_mst.treebank.output import open_output
 
 if TYPE_CHECKING:
-    from spacy.language import Language
-
-    from spacy_mst.running.chunk_parser import Options
+    from spacy_mst.running.chunk_parser import ChunkParser
     from spacy_mst.running.workers import Workers
 
 
@@ -96,36 +93,29 @@ def parse(
     check_encoding(encoding)
     paths = files or [Path(STANDARD_STREAM)]
     _check_dictionary(dictionary, paths)
-    is_text = None if input_format is None else input_format is not Format.CONLLU
+    is_text, text_form = read_format(input_format)
+    options = Options(confidence, k_best, keep_heads, text_form, offsets, retag)
     targets = None
     if output is not None and is_folder(output, paths):
         targets = plan_targets(paths, Path(output), is_text=bool(is_text))
     else:
-        find = partial(
-            input_files, prefer_text=bool(is_text), without=Path(output) if output else None
-        )
-        inputs = [file for path in paths for file in find(path)]
-        for file in filter(Path(STANDARD_STREAM).__ne__, inputs):
-            file.stat()  # A mistyped name should not wait for the files before it.
+        output_file = Path(output) if output else None
+        inputs = existing_inputs(paths, is_text=bool(is_text), output=output_file)
 
-    # Starting up makes millions of objects that all stay, so collecting would only cost time.
-    gc.disable()
-    from spacy_mst.running.chunk_parser import Options
-    from spacy_mst.running.files import Run
-    from spacy_mst.running.loading import pipeline_folder
-    from spacy_mst.running.progress import Progress
-    from spacy_mst.running.text_docs import TextForm
+    with starting_up():
+        from spacy_mst.running.files import Run
+        from spacy_mst.running.loading import pipeline_folder
+        from spacy_mst.running.progress import Progress
 
-    text_form = TextForm(input_format) if input_format and is_text else TextForm.TEXT
-    options = Options(confidence, k_best, keep_heads, text_form, offsets, retag)
-    if output is not None and targets is not None:
-        settings = [*astuple(options), input_format, encoding, dictionary]
-        ledger = Ledger(Path(output), recipe_digest(pipeline_folder(model), settings), targets)
-        targets = _unfinished(ledger, len(targets))
-        inputs = list(targets)
+        if output is not None and targets is not None:
+            settings = [*astuple(options), input_format, encoding, dictionary]
+            ledger = Ledger(Path(output), recipe_digest(pipeline_folder(model), settings), targets)
+            targets = _unfinished(ledger, len(targets))
+            inputs = list(targets)
+        parser = _load_parser(model, options, dictionary, encoding)
     shares_terminal = output is None and sys.stdout.isatty()
     with (
-        _workers(_load(model, dictionary, encoding), options, n_process, scheduler) as workers,
+        _workers(parser, n_process, scheduler) as workers,
         closing(Progress(inputs, hidden=shares_terminal)) as progress,
     ):
         run = Run(workers, progress, is_text, encoding, text_form != TextForm.TEXT, offsets)
@@ -155,14 +145,17 @@ def _check_dictionary(dictionary: Path | None, inputs: list[Path]) -> None:
         dictionary.stat()
 
 
-def _load(model: str, dictionary: Path | None, encoding: str | None) -> "Language":
+def _load_parser(
+    model: str, options: Options, dictionary: Path | None, encoding: str | None
+) -> "ChunkParser":
     from spacy_mst.components.dictionary import use_dictionary
+    from spacy_mst.running.chunk_parser import ChunkParser
     from spacy_mst.running.loading import load_pipeline
 
     nlp = load_pipeline(model)
     if dictionary is not None:
         use_dictionary(nlp, dictionary, encoding=encoding)
-    return nlp
+    return ChunkParser(nlp, options)
 
 
 def _unfinished(ledger: Ledger, total: int) -> dict[Path, Path]:
@@ -176,21 +169,13 @@ def _unfinished(ledger: Ledger, total: int) -> dict[Path, Path]:
     return left
 
 
-@contextmanager
 def _workers(
-    nlp: "Language", options: "Options", n_process: int, scheduler: str | None
-) -> Iterator["Workers"]:
-    from spacy_mst.running.chunk_parser import ChunkParser
-    from spacy_mst.running.processes import local_workers
-
-    parser = ChunkParser(nlp, options)
-    gc.freeze()
-    gc.enable()
+    parser: "ChunkParser", n_process: int, scheduler: str | None
+) -> AbstractContextManager["Workers"]:
     if scheduler is None:
-        place = local_workers(parser, n_process)
-    else:
-        from spacy_mst.running.cluster import dask_cluster
+        from spacy_mst.running.processes import local_workers
 
-        place = dask_cluster(parser, scheduler)
-    with place as workers:
-        yield workers
+        return local_workers(parser, n_process)
+    from spacy_mst.running.cluster import dask_cluster
+
+    return dask_cluster(parser, scheduler)

@@ -1,6 +1,5 @@
 """`spacy-mst roles`: text or a treebank in, CoNLL-U with columns of semantic roles out."""
 
-import gc
 import sys
 from contextlib import closing
 from pathlib import Path
@@ -8,9 +7,12 @@ from typing import Annotated
 
 import typer
 
-from spacy_mst.cli.options import Encoding, Format, InputFormat, Output, Processes
+from spacy_mst.cli.options import Encoding, InputFormat, Output, Processes, read_format
+from spacy_mst.cli.startup import starting_up
 from spacy_mst.errors import ModelError
-from spacy_mst.treebank.lines import STANDARD_STREAM, check_encoding, input_files
+from spacy_mst.running.options import TextForm
+from spacy_mst.running.targets import existing_inputs
+from spacy_mst.treebank.lines import STANDARD_STREAM, check_encoding
 from spacy_mst.treebank.output import open_output
 
 
@@ -42,30 +44,23 @@ def roles(
     Tags and trees that are given are used, and kept.
     """
     check_encoding(encoding)
-    is_text = None if input_format is None else input_format is not Format.CONLLU
-    inputs = list(input_files(file, prefer_text=bool(is_text), without=output))
-    for path in filter(Path(STANDARD_STREAM).__ne__, inputs):
-        path.stat()  # A mistyped name should not wait for the model.
+    is_text, text_form = read_format(input_format)
+    inputs = existing_inputs([file], is_text=bool(is_text), output=output)
 
-    # Starting up makes millions of objects that all stay, so collecting would only cost time.
-    gc.disable()
-    from spacy_mst.running.chunk_labeller import ChunkLabeller, role_labellers
-    from spacy_mst.running.files import Run
-    from spacy_mst.running.loading import load_pipeline
-    from spacy_mst.running.processes import local_workers
-    from spacy_mst.running.progress import Progress
-    from spacy_mst.running.text_docs import TextForm
+    with starting_up():
+        from spacy_mst.running.chunk_labeller import ChunkLabeller, role_labellers
+        from spacy_mst.running.files import Run
+        from spacy_mst.running.loading import load_pipeline
+        from spacy_mst.running.processes import local_workers
+        from spacy_mst.running.progress import Progress
 
-    nlp = load_pipeline(model)
-    if not role_labellers(nlp):
-        raise ModelError(
-            f"{model} has no mst_roles. Train one on top of it with `spacy-mst train "
-            f"TRAIN DEV OUTPUT --config roles --paths.parser {model}`."
-        )
-    text_form = TextForm(str(input_format)) if is_text else TextForm.TEXT
-    labeller = ChunkLabeller(nlp, text_form, keep_predicates)
-    gc.freeze()
-    gc.enable()
+        nlp = load_pipeline(model)
+        if not role_labellers(nlp):
+            raise ModelError(
+                f"{model} has no mst_roles. Train one on top of it with `spacy-mst train "
+                f"TRAIN DEV OUTPUT --config roles --paths.parser {model}`."
+            )
+        labeller = ChunkLabeller(nlp, text_form, keep_predicates)
     with (
         local_workers(labeller, n_process) as workers,
         closing(Progress(inputs, hidden=output is None and sys.stdout.isatty())) as progress,

@@ -36,9 +36,6 @@ def search(
             metavar="NAME", help="Search for a greedy parser: arc-eager, list, cascade or pairs."
         ),
     ] = None,
-    direction: Annotated[
-        str, typer.Option(metavar="forward|backward", help="The greedy parser's direction.")
-    ] = "forward",
     templates: Annotated[
         str | None,
         typer.Option(
@@ -61,15 +58,12 @@ def search(
     if output.suffix.lower() == ".gz":
         raise InputError("--output: a template file cannot be compressed")
 
-    if system is None and direction != "forward":
-        raise InputError("--direction needs --system: the graph-based parser has no direction")
-
     from spacy_mst.features.templates import format_templates, read_templates
     from spacy_mst.models.greedy.forest import MEASURES
     from spacy_mst.search.neighbours import useful_attributes
     from spacy_mst.search.trials import Trials
 
-    settings, used = _starting_point(system, direction, templates)
+    settings, used = _starting_point(system, templates)
     sentences = [read_treebank(path, encoding=encoding) for path in (train, dev)]
     attributes = useful_attributes(sentences[0]) + list(MEASURES if system else ())
     with open_output(output) as stream:
@@ -80,16 +74,12 @@ def search(
     _say(f"Trained {trials.count} parsers. Saved the templates to {output}, {outcome}.")
 
 
-def _starting_point(
-    system: str | None, direction: str, templates: str | None
-) -> tuple[Any, "TemplateSet"]:
+def _starting_point(system: str | None, templates: str | None) -> tuple[Any, "TemplateSet"]:
     """The parser's settings, and the templates that it reads."""
     from spacy_mst.models.parser.sections import Tables, choose_templates
 
     if system is not None:
-        greedy = greedy_settings(
-            system=system, direction=direction, templates=templates or "greedy"
-        )
+        greedy = greedy_settings(system=system, templates=templates or "greedy")
         return greedy, greedy.read_templates()
     settings = default_settings(templates=templates or "parser")
     used = choose_templates(settings)
@@ -124,7 +114,8 @@ def _grow(trials: "Trials", templates: "TemplateSet", attributes: list[str]) -> 
 
     number = 0
     for number, generation in enumerate(grow(trials, templates, attributes), 1):
-        templates, kept = generation.templates, generation.gain.is_real
+        templates = generation.templates
+        kept = generation.gain.is_real
         _say(f"Generation {number}: LAS {generation.gain}, {'kept' if kept else 'not kept'}")
         for section, text in generation.best if kept else ():
             _say(f"  [{section}] {text}")

@@ -1,11 +1,25 @@
-"""What a command does before it imports spaCy, to start sooner."""
+"""What a command does to start sooner."""
 
+import gc
 import importlib
 import importlib.util
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.metadata import entry_points
 
 _OWN_PACKAGES = ("spacy", "spacy_legacy", "spacy_mst")
+
+
+@contextmanager
+def starting_up() -> Iterator[None]:
+    """Imports and models make millions of objects that all stay, so the collector ignores them."""
+    gc.disable()
+    try:
+        yield
+        gc.freeze()
+    finally:
+        gc.enable()
 
 
 def import_thinc_without_torch() -> None:

@@ -16,7 +16,7 @@ _METRICS = ("Sentences", "Words", *_COLUMNS, "UAS", "LAS")
 def print_summary(model: Path, dev: Sequence[Sentence]) -> None:
     """The scores go to standard output, and the advice to standard error."""
     from spacy_mst.running.dev_scores import GOLD_TAGS, GOLD_WORDS, RAW_TEXT, dev_scores
-    from spacy_mst.running.loading import load_pipeline
+    from spacy_mst.running.loading import assigned_attributes, load_pipeline
 
     print(f"Saved {model}", file=sys.stderr)
     try:
@@ -25,7 +25,7 @@ def print_summary(model: Path, dev: Sequence[Sentence]) -> None:
         # A config of the user's may train no parser.
         return
     factories = {nlp.get_pipe_meta(name).factory for name in nlp.pipe_names}
-    assigned = {each for name in nlp.pipe_names for each in nlp.get_pipe_meta(name).assigns}
+    assigned = assigned_attributes(nlp)
     scores = dev_scores(nlp, dev) if dev else {}
     if scores:
         unscored = {name for name, column in _COLUMNS.items() if _is_empty(dev, column)}

@@ -6,12 +6,12 @@ from spacy.language import Language
 
 from spacy_mst.components.roles.pipe import MSTRoles
 from spacy_mst.errors import InputError
-from spacy_mst.running.chunk_parser import ChunkParser, Options, Parsed, pipeline_from
-from spacy_mst.running.chunks import Chunk
-from spacy_mst.running.text_docs import TextForm
+from spacy_mst.running.chunk_parser import ChunkParser, pipeline_from
+from spacy_mst.running.chunks import Chunk, Parsed
+from spacy_mst.running.loading import assigned_attributes
+from spacy_mst.running.options import Options, TextForm
 from spacy_mst.treebank.batches import to_batch, with_propositions
 from spacy_mst.treebank.propositions import require_senses, write_propositions
-from spacy_mst.treebank.reader import parse_lines
 from spacy_mst.treebank.sentence import DEPREL, EMPTY, HEAD, LEMMA, UPOS, XPOS, Sentence
 from spacy_mst.treebank.writer import format_sentence
 
@@ -24,8 +24,7 @@ class ChunkLabeller(ChunkParser):
         self._completer = ChunkParser(nlp, Options(keep_heads=True))
         self._labeller = role_labellers(nlp)[-1]
         self._labeller.keep_predicates = keep_predicates
-        assigned = (nlp.get_pipe_meta(name).assigns for name in nlp.pipe_names)
-        self._gives_lemmas = any("token.lemma" in own for own in assigned)
+        self._gives_lemmas = "token.lemma" in assigned_attributes(nlp)
 
     def __reduce__(self) -> tuple[Any, ...]:
         saved = self._nlp.config.to_str(), self._nlp.to_bytes()
@@ -54,11 +53,7 @@ class ChunkLabeller(ChunkParser):
         return self.parse_text(chunk)
 
     def _from_treebank(self, chunk: Chunk) -> list[Sentence]:
-        assert chunk.file_format
-        lines = chunk.text.split("\n")
-        sentences = list(
-            parse_lines(lines, chunk.file_format, source=chunk.source, first_line=chunk.line)
-        )
+        sentences = chunk.sentences()
         if self._labeller.keep_predicates:
             require_senses(sentences)
         places = [place for place, each in enumerate(sentences) if not self._is_complete(each)]

@@ -3,11 +3,9 @@
 import gc
 import threading
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass, field
 from functools import partial
-from itertools import takewhile
 from typing import Any, cast
 
 from spacy.language import Language
@@ -16,20 +14,23 @@ from spacy.util import load_config_from_str, load_model_from_config
 
 from spacy_mst.components.conversion.conllu import in_groups
 from spacy_mst.components.conversion.from_treebank import sentences_to_doc
-from spacy_mst.components.conversion.to_treebank import doc_to_sentences, update_sentences
+from spacy_mst.components.conversion.in_place import update_sentences
+from spacy_mst.components.conversion.to_treebank import doc_to_sentences
 from spacy_mst.components.parser.base import ParserPipe
 from spacy_mst.components.parser.pipe import MSTParser
 from spacy_mst.components.parser_in_front import ON_TOP
 from spacy_mst.errors import DataWarning, InputError
-from spacy_mst.running.chunks import Chunk
+from spacy_mst.running.chunks import Chunk, Parsed
 from spacy_mst.running.given_arcs import fix_given_arcs, restore_given_arcs
 from spacy_mst.running.loading import parser_names
+from spacy_mst.running.needs import Needs
+from spacy_mst.running.options import Options, TextForm
 from spacy_mst.running.ranking import ranked_copies
-from spacy_mst.running.text_docs import TextForm, text_docs, warn_of_controls
+from spacy_mst.running.text_docs import text_docs, warn_of_controls
 from spacy_mst.running.text_parser import TextParser
 from spacy_mst.treebank.formats import FileFormat
 from spacy_mst.treebank.reader import parse_lines
-from spacy_mst.treebank.sentence import EMPTY, FEATS, LEMMA, UPOS, XPOS, Sentence
+from spacy_mst.treebank.sentence import EMPTY, FEATS, LEMMA, Sentence
 from spacy_mst.treebank.writer import format_sentence
 
 _SENTENCES_PER_DOC = 100
@@ -37,49 +38,22 @@ _DOCS_PER_BATCH = 1000
 # The vocabulary keeps the first words that it meets, which include the common ones. Making
 # those anew in each chunk's memory zone would take a large share of the time.
 _KEPT_WORDS = 20_000
-_TAG_ATTRIBUTES = {"token.pos", "token.tag", "token.morph"}
 
 # A Doc, and the function that gives its sentences with the trees that it has by then.
 _Unit = tuple[Doc, Callable[[Doc], list[Sentence]]]
-
-
-@dataclass(frozen=True, slots=True)
-class Options:
-    confidence: bool = False
-    k_best: int | None = None
-    keep_heads: bool = False
-    text_form: TextForm = TextForm.TEXT
-    offsets: bool = False
-    retag: bool = False
-
-
-@dataclass(slots=True)
-class Parsed:
-    """
-    Attributes:
-        sentences: The CoNLL-U of each sentence, once for each of its trees.
-        needs_ids: Whether `# sent_id` is left to the writer, which alone knows the count so far.
-        error: Why the chunk was refused, if it was.
-    """
-
-    sentences: list[list[str]] = field(default_factory=list)
-    needs_ids: bool = False
-    words: int = 0
-    warnings: list[str] = field(default_factory=list)
-    error: str | None = None
 
 
 class ChunkParser:
     """Takes a pipeline over, and parses one chunk at a time with it."""
 
     def __init__(self, nlp: Language, options: Options) -> None:
-        self._nlp, self._options = nlp, options
+        self._nlp = nlp
+        self._options = options
         for name in nlp.pipe_names:
             if nlp.get_pipe_meta(name).factory in ON_TOP:
                 nlp.disable_pipe(name)
-        names = parser_names(nlp)
-        first = cast(ParserPipe, nlp.get_pipe(names[0]))
-        self._parser = cast(ParserPipe, nlp.get_pipe(names[-1]))
+        last = parser_names(nlp)[-1]
+        self._parser = cast(ParserPipe, nlp.get_pipe(last))
         if isinstance(self._parser, MSTParser):
             self._parser.confidence |= options.confidence
         elif options.confidence or options.k_best:
@@ -87,17 +61,8 @@ class ChunkParser:
                 "--confidence and --k-best need the graph-based parser, and this model's is a "
                 "greedy one. Train one with --config parser, stacked or pipeline."
             )
-        self._before_parser = list(takewhile(names[-1].__ne__, nlp.pipe_names))
-        earlier = [
-            set(nlp.get_pipe_meta(name).assigns)
-            for name in takewhile(names[0].__ne__, nlp.pipe_names)
-        ]
-        # A component that declares nothing may set tags too.
-        self._may_tag = any(not assigns or assigns & _TAG_ATTRIBUTES for assigns in earlier)
-        self._needs_tags = not self._may_tag and first.trained_model().input_check.expects_tags
-        self._needs_trees = first.reads_guide and not any(
-            "token.head" in assigns for assigns in earlier
-        )
+        self._before_parser = nlp.pipe_names[: nlp.pipe_names.index(last)]
+        self._needs = Needs.of(nlp)
         is_plain = options.text_form is TextForm.TEXT and not (options.k_best or options.keep_heads)
         self._text_parser = TextParser.of(nlp) if is_plain else None
         self._vocab_limit = len(nlp.vocab) + _KEPT_WORDS
@@ -109,6 +74,8 @@ class ChunkParser:
             warnings.simplefilter("always", DataWarning)
             is_full = len(self._nlp.vocab) > self._vocab_limit
             with self._nlp.memory_zone() if is_full else nullcontext():
+                if chunk.file_format is None:
+                    warn_of_controls(chunk)
                 try:
                     parsed = self._parse(chunk)
                 except InputError as error:
@@ -123,7 +90,6 @@ class ChunkParser:
     def parse_text(self, chunk: Chunk) -> list[Sentence]:
         if self._text_parser is None:
             return self._best_sentences(self._text_units(chunk))
-        warn_of_controls(chunk)
         texts, _ = self._text_parser.parse(chunk, offsets=self._options.offsets)
         return list(parse_lines("".join(texts).split("\n"), FileFormat()))
 
@@ -138,7 +104,6 @@ class ChunkParser:
 
     def _parse(self, chunk: Chunk) -> Parsed:
         if self._text_parser and not chunk.file_format:
-            warn_of_controls(chunk)
             texts, n_words = self._text_parser.parse(chunk, offsets=self._options.offsets)
             return Parsed([[text] for text in texts], needs_ids=True, words=n_words)
         units = self._treebank_units(chunk) if chunk.file_format else self._text_units(chunk)
@@ -165,52 +130,31 @@ class ChunkParser:
         return list(self._nlp.pipe(docs, batch_size=_DOCS_PER_BATCH, disable=without))
 
     def _text_units(self, chunk: Chunk) -> list[_Unit]:
-        warn_of_controls(chunk)
         docs = list(text_docs(self._nlp, chunk, self._options.text_form))
-        if docs and self._options.keep_heads:
-            raise InputError(f"{chunk.source}: --keep-heads needs CoNLL-U, and this is plain text")
-        if docs and self._needs_trees:
-            raise InputError(
-                f"{chunk.source}: plain text has no trees, and this model is guided by another "
-                "parser's; give it that parser's CoNLL-U"
-            )
-        if docs and self._needs_tags:
-            raise _no_tags(chunk, "plain text")
+        if docs:
+            self._needs.check_text(chunk.source, self._options)
         offsets = self._options.offsets
         return [
-            (doc, partial(doc_to_sentences, first_id=None, offset=offset if offsets else None))
+            (doc, partial(doc_to_sentences, offset=offset if offsets else None))
             for doc, offset in docs
         ]
 
     def _treebank_units(self, chunk: Chunk) -> list[_Unit]:
-        assert chunk.file_format
-        if self._options.offsets:
-            raise InputError(f"{chunk.source}: --offsets needs plain text, and this is a treebank")
-        if self._options.retag and not self._may_tag:
-            raise InputError(
-                f"{chunk.source}: --retag needs a model with a tagger: "
-                "spacy-mst train --config pipeline"
-            )
-        lines = chunk.text.split("\n")
-        sentences = parse_lines(
-            lines, chunk.file_format, source=chunk.source, first_line=chunk.line
-        )
-        return self._sentence_units(sentences, chunk)
+        self._needs.check_treebank(chunk.source, self._options)
+        return self._sentence_units(chunk.sentences(), chunk)
 
-    def _sentence_units(self, sentences: Iterable[Sentence], chunk: Chunk) -> list[_Unit]:
+    def _sentence_units(self, sentences: list[Sentence], chunk: Chunk) -> list[_Unit]:
+        if self._options.retag:
+            _remove_tags(sentences)
         # A file is judged by its start. If tags go missing later, the parser warns of it.
-        lacks_tags = self._needs_tags and chunk.line == 1
+        if sentences and chunk.line == 1:
+            self._needs.check_tags(chunk.source, sentences)
         units: list[_Unit] = []
         for group in in_groups(sentences, _SENTENCES_PER_DOC):
-            if self._options.retag:
-                _remove_tags(group)
-            lacks_tags = lacks_tags and not _has_tags(group)
-            doc = sentences_to_doc(self._nlp.vocab, group, trees=self._needs_trees)
+            doc = sentences_to_doc(self._nlp.vocab, group, trees=self._needs.trees)
             if self._options.keep_heads:
                 fix_given_arcs(doc, group, self._root_label)
             units.append((doc, partial(self._updated, group)))
-        if units and lacks_tags:
-            raise _no_tags(chunk, "this input")
         return units
 
     @property
@@ -237,19 +181,7 @@ def _rebuild(config: str, data: bytes, options: Options) -> ChunkParser:
 def _remove_tags(sentences: list[Sentence]) -> None:
     for sentence in sentences:
         for word in sentence.words:
-            word[LEMMA] = word[UPOS] = word[XPOS] = word[FEATS] = EMPTY
-
-
-def _has_tags(sentences: list[Sentence]) -> bool:
-    words = (word for sentence in sentences for word in sentence.words)
-    return any(word[column] != EMPTY for word in words for column in (UPOS, XPOS, FEATS))
-
-
-def _no_tags(chunk: Chunk, what: str) -> InputError:
-    return InputError(
-        f"{chunk.source}: {what} has no tags, and the model needs them but has no tagger. Give it "
-        "tagged CoNLL-U, or train one with a tagger: spacy-mst train --config pipeline"
-    )
+            word[LEMMA : FEATS + 1] = [EMPTY] * 4
 
 
 @contextmanager

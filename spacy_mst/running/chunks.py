@@ -6,7 +6,7 @@ out, and however the bytes arrive.
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
 
@@ -14,6 +14,8 @@ from spacy_mst.treebank.detection import read_start, required_format, text_or_fo
 from spacy_mst.treebank.formats import FileFormat
 from spacy_mst.treebank.lines import has_treebank_suffix, read_lines, source_name
 from spacy_mst.treebank.parts import cut_parts
+from spacy_mst.treebank.reader import parse_lines
+from spacy_mst.treebank.sentence import Sentence
 
 # In characters. Each is about 10,000 words: enough to hide a chunk's overhead.
 TREEBANK_CHUNK = 500_000
@@ -46,6 +48,29 @@ class Chunk:
     source: str
     line: int
     offset: int = 0
+
+    def sentences(self) -> list[Sentence]:
+        """Those of a treebank's chunk."""
+        assert self.file_format
+        lines = self.text.split("\n")
+        return list(parse_lines(lines, self.file_format, source=self.source, first_line=self.line))
+
+
+@dataclass(slots=True)
+class Parsed:
+    """What has become of a chunk.
+
+    Attributes:
+        sentences: The CoNLL-U of each sentence, once for each of its trees.
+        needs_ids: Whether `# sent_id` is left to the writer, which alone knows the count so far.
+        error: Why the chunk was refused, if it was.
+    """
+
+    sentences: list[list[str]] = field(default_factory=list)
+    needs_ids: bool = False
+    words: int = 0
+    warnings: list[str] = field(default_factory=list)
+    error: str | None = None
 
 
 def read_chunks(
@@ -100,13 +125,15 @@ def _cut_text(lines: Iterable[str], find_cut: Callable[[str, int], int]) -> Iter
         held += line, "\n"
         size += len(line) + 1
         if size > 2 * TEXT_CHUNK:
-            text, start = "".join(held), 0
+            text = "".join(held)
+            start = 0
             # Only whole lines are held, so a search finds the next line end at the latest.
             while len(text) - start > 2 * TEXT_CHUNK:
                 end = find_cut(text, start)
                 yield text[start:end]
                 start = end
-            held, size = [text[start:]], len(text) - start
+            held = [text[start:]]
+            size = len(text) - start
     yield "".join(held)
 
 

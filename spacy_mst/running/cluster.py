@@ -11,8 +11,8 @@ from contextlib import contextmanager, suppress
 
 from distributed import Client, KilledWorker
 
-from spacy_mst.running.chunk_parser import ChunkParser, Parsed
-from spacy_mst.running.chunks import Chunk
+from spacy_mst.running.chunk_parser import ChunkParser
+from spacy_mst.running.chunks import Chunk, Parsed
 from spacy_mst.running.cluster_plugins import ClientWatch, ModelPlugin, parse_chunk
 from spacy_mst.running.workers import Pending, WorkerError, Workers
 

@@ -12,8 +12,8 @@ from typing import Any
 from distributed import SchedulerPlugin, WorkerPlugin, get_worker
 
 from spacy_mst.errors import ModelError
-from spacy_mst.running.chunk_parser import ChunkParser, Parsed
-from spacy_mst.running.chunks import Chunk
+from spacy_mst.running.chunk_parser import ChunkParser
+from spacy_mst.running.chunks import Chunk, Parsed
 
 
 class ModelPlugin(WorkerPlugin):

@@ -1,13 +1,18 @@
 """A pipeline's official scores on a treebank, from each kind of input that it can take."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 
 from spacy.language import Language
 
-from spacy_mst.running.chunk_parser import ChunkParser, Options
+from spacy_mst.components.conversion.conllu_cells import has_space_after
+from spacy_mst.errors import DataWarning, InputError
+from spacy_mst.running.chunk_parser import ChunkParser
 from spacy_mst.running.chunks import cut_chunks
+from spacy_mst.running.loading import assigned_attributes
+from spacy_mst.running.options import Options
 from spacy_mst.treebank.formats import FileFormat
 from spacy_mst.treebank.reader import parse_lines
 from spacy_mst.treebank.scoring import Score, score
@@ -20,7 +25,7 @@ GOLD_TAGS = "gold tags"
 
 
 def dev_scores(nlp: Language, gold: Sequence[Sentence]) -> dict[str, dict[str, Score]]:
-    """What `parse` and then `evaluate` would give, by the kind of input."""
+    """What `parse` and then `evaluate` would give, by the kind of input. A refusal is a warning."""
     with ExitStack() as stack:
         for _, pipe in nlp.pipeline:
             if hasattr(pipe, "keeping_vectors"):
@@ -31,7 +36,7 @@ def dev_scores(nlp: Language, gold: Sequence[Sentence]) -> dict[str, dict[str, S
 def _scores(nlp: Language, gold: Sequence[Sentence]) -> dict[str, dict[str, Score]]:
     parser = ChunkParser(nlp, Options())
     inputs: dict[str, tuple[Iterable[str], FileFormat | None]] = {}
-    if any("token.pos" in nlp.get_pipe_meta(name).assigns for name in nlp.pipe_names):
+    if "token.pos" in assigned_attributes(nlp):
         if any(sentence.comment("text") for sentence in gold):
             inputs[RAW_TEXT] = _text_lines(gold), None
         inputs[GOLD_WORDS] = _treebank_lines(map(_bare, gold)), FileFormat()
@@ -39,11 +44,22 @@ def _scores(nlp: Language, gold: Sequence[Sentence]) -> dict[str, dict[str, Scor
         inputs[GOLD_TAGS] = _treebank_lines(gold), FileFormat()
     scores = {}
     for kind, (lines, file_format) in inputs.items():
-        results = [parser(chunk) for chunk in cut_chunks(lines, file_format, "the dev set")]
-        if not any(result.error for result in results):
-            output = "".join(copies[0] for result in results for copies in result.sentences)
-            scores[kind] = score(gold, list(parse_lines(output.split("\n"), FileFormat())))
+        try:
+            scores[kind] = score(gold, _parse(parser, lines, file_format))
+        except InputError as error:
+            warnings.warn(f"there are no scores from {kind}: {error}", DataWarning, stacklevel=2)
     return scores
+
+
+def _parse(
+    parser: ChunkParser, lines: Iterable[str], file_format: FileFormat | None
+) -> list[Sentence]:
+    output = []
+    for parsed in map(parser, cut_chunks(lines, file_format, "the dev set")):
+        if parsed.error:
+            raise InputError(parsed.error)
+        output += [copies[0] for copies in parsed.sentences]
+    return list(parse_lines("".join(output).split("\n"), FileFormat()))
 
 
 def _text_lines(sentences: Iterable[Sentence]) -> Iterator[str]:
@@ -66,7 +82,7 @@ def _spaced_tokens(sentence: Sentence) -> Iterator[str]:
         if index >= covered:
             token = ranges.get(index, word)
             covered = int(token[ID].rpartition("-")[2])
-            yield token[FORM] if "SpaceAfter=No" in token[MISC] else token[FORM] + " "
+            yield token[FORM] + " " if has_space_after(token[MISC]) else token[FORM]
 
 
 def _treebank_lines(sentences: Iterable[Sentence]) -> Iterator[str]:

@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import TextIO
 
 from spacy_mst.errors import InputError
-from spacy_mst.running.chunk_parser import Parsed
-from spacy_mst.running.chunks import Chunk, read_chunks
+from spacy_mst.running.chunks import Chunk, Parsed, read_chunks
 from spacy_mst.running.ledger import Ledger
 from spacy_mst.running.progress import Progress
 from spacy_mst.running.workers import Workers, map_in_order

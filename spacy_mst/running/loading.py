@@ -9,8 +9,6 @@ from spacy.language import Language
 from spacy_mst.components.registry.parser import PARSER_FACTORIES
 from spacy_mst.errors import ModelError
 
-_PARSER = "mst_parser"
-
 
 def load_pipeline(name: str | os.PathLike[str]) -> Language:
     """The pipeline in a folder, or failing that, in an installed package.
@@ -33,7 +31,7 @@ def load_pipeline(name: str | os.PathLike[str]) -> Language:
         ) from error
     if not parser_names(nlp):
         raise ModelError(
-            f"{name} has no {_PARSER}; its components are: {', '.join(nlp.pipe_names) or 'none'}. "
+            f"{name} has no mst_parser; its components are: {', '.join(nlp.pipe_names) or 'none'}. "
             "Train a pipeline with `spacy-mst train`."
         )
     return nlp
@@ -48,6 +46,11 @@ def pipeline_folder(name: str) -> Path:
 def parser_names(nlp: Language) -> list[str]:
     """The names of the pipeline's active parsers, in order."""
     return [name for name in nlp.pipe_names if nlp.get_pipe_meta(name).factory in PARSER_FACTORIES]
+
+
+def assigned_attributes(nlp: Language) -> set[str]:
+    """What the active components say that they set, such as "token.lemma"."""
+    return {each for name in nlp.pipe_names for each in nlp.get_pipe_meta(name).assigns}
 
 
 def _locate(name: str) -> Path | str:

@@ -15,8 +15,8 @@ from queue import SimpleQueue
 from typing import Any
 
 from spacy_mst.errors import ModelError
-from spacy_mst.running.chunk_parser import ChunkParser, Parsed
-from spacy_mst.running.chunks import Chunk
+from spacy_mst.running.chunk_parser import ChunkParser
+from spacy_mst.running.chunks import Chunk, Parsed
 from spacy_mst.running.workers import WorkerError, Workers, this_process
 
 # A forked worker starts at once and shares the weights, but only Linux forks safely.

@@ -1,4 +1,4 @@
-"""Which file of an output folder each input goes to."""
+"""Which files a run reads, and which file of an output folder each one goes to."""
 
 import os
 from collections import Counter
@@ -9,6 +9,19 @@ from spacy_mst.errors import InputError
 from spacy_mst.treebank.lines import STANDARD_STREAM, TREEBANK_SUFFIXES, input_files
 
 _REPLACED_SUFFIXES = (*TREEBANK_SUFFIXES, ".txt", ".text")
+
+
+def existing_inputs(
+    paths: Sequence[Path], *, is_text: bool, output: Path | None = None
+) -> list[Path]:
+    """The files that the paths name or hold. A mistyped name fails now, before any work."""
+    files = [
+        file for path in paths for file in input_files(path, prefer_text=is_text, without=output)
+    ]
+    for file in files:
+        if file != Path(STANDARD_STREAM):
+            file.stat()
+    return files
 
 
 def is_folder(output: str, paths: Sequence[Path]) -> bool:

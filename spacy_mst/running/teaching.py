@@ -6,14 +6,16 @@ from contextlib import closing
 from functools import cached_property
 from pathlib import Path
 
+from spacy_mst.components.conversion.conllu_cells import confidence_in
 from spacy_mst.errors import InputError
-from spacy_mst.running.chunk_parser import ChunkParser, Options
+from spacy_mst.running.chunk_parser import ChunkParser
 from spacy_mst.running.chunks import Chunk, read_chunks
 from spacy_mst.running.ledger import recipe_digest
 from spacy_mst.running.loading import load_pipeline, pipeline_folder
+from spacy_mst.running.options import Options
 from spacy_mst.running.progress import Progress
+from spacy_mst.running.targets import existing_inputs
 from spacy_mst.treebank.formats import FileFormat
-from spacy_mst.treebank.lines import input_files
 from spacy_mst.treebank.output import open_output
 from spacy_mst.treebank.reader import parse_lines
 from spacy_mst.treebank.sentence import DEPREL, DEPS, EMPTY, HEAD, LEMMA, MISC, Sentence
@@ -21,14 +23,11 @@ from spacy_mst.treebank.writer import format_sentence
 
 # The student learns no arc of which the teacher is less sure.
 MIN_CONFIDENCE = 0.5
-_CONFIDENCE_KEY = "HeadProb="
 
 
 def teach(teacher: str, unlabelled: Path, cache: Path, encoding: str | None) -> Path:
     """A treebank in the folder `cache`, which also has a file for each chunk that was parsed."""
-    files = list(input_files(unlabelled, prefer_text=True))
-    for file in files:
-        file.stat()
+    files = existing_inputs([unlabelled], is_text=True)
     with closing(Progress(files)) as progress:
         parser = _CachedParser(teacher, cache, progress)
         chunks = (
@@ -83,14 +82,7 @@ def _lessons(part: Path) -> Iterator[Sentence]:
         for word in sentence.words:
             word[LEMMA] = EMPTY
             word[DEPS] = EMPTY
-            if _confidence(word[MISC]) < MIN_CONFIDENCE:
+            if confidence_in(word[MISC]) < MIN_CONFIDENCE:
                 word[HEAD] = EMPTY
                 word[DEPREL] = EMPTY
         yield sentence
-
-
-def _confidence(misc: str) -> float:
-    for item in misc.split("|"):
-        if item.startswith(_CONFIDENCE_KEY):
-            return float(item.removeprefix(_CONFIDENCE_KEY))
-    return 1.0

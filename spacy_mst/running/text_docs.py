@@ -3,7 +3,6 @@
 import re
 import warnings
 from collections.abc import Iterator
-from enum import StrEnum
 
 import numpy as np
 from spacy.attrs import IDX, ORTH
@@ -22,18 +21,10 @@ from spacy_mst.features.hashing import code_points
 from spacy_mst.features.typography import PARAGRAPH_SEPARATOR, is_blank
 from spacy_mst.models.segmenter.segments import Segments
 from spacy_mst.running.chunks import BLANK_LINE, Chunk
+from spacy_mst.running.options import TextForm
 
 # A no-break space is part of a word.
 _GIVEN_WORD = re.compile(r"\S+(?:[\u00a0\u2007\u202f]\S+)*")
-
-
-class TextForm(StrEnum):
-    """Running text, or a sentence on each line: as it is written, or as words or tokens."""
-
-    TEXT = "text"
-    LINES = "lines"
-    WORDS = "words"
-    TOKENS = "tokens"
 
 
 def text_docs(nlp: Language, chunk: Chunk, form: TextForm) -> Iterator[tuple[Doc, int]]:

@@ -7,14 +7,20 @@ import numpy as np
 
 from spacy_mst.batch.batch import FURTHER_ROOT, Batch
 from spacy_mst.batch.columns import Column
-from spacy_mst.components.conversion.from_treebank import NO_SPACE
-from spacy_mst.components.conversion.to_treebank import as_cell, with_confidence
-from spacy_mst.models.segmenter.multiwords import HiddenWord, Multiword
+from spacy_mst.components.conversion.conllu_cells import (
+    NO_SPACE,
+    as_cell,
+    hidden_rows,
+    main_position,
+    range_row,
+    token_misc,
+    with_confidence,
+)
+from spacy_mst.models.segmenter.multiwords import Multiword
 from spacy_mst.treebank.sentence import EMPTY
 
 # The pieces of a word's line, which tabs and line ends join. DEPS is always empty.
 _ID, _FORM, _LEMMA, _TAGS, _HEAD, _LABEL, _MISC = range(7)
-_EMPTY_CELLS = "\t".join([EMPTY] * 7)
 
 
 class Written(NamedTuple):
@@ -57,12 +63,15 @@ def format_parse(batch: Batch, written: Written) -> tuple[list[str], int]:
         first_id = int(numbers[first])
         last = first + len(words) - 1
         if hidden:
-            first_id -= _main_position(hidden)
+            first_id -= main_position(hidden)
             n_words += len(hidden) - 1
-            own[0] = "", "", "", "", "", "", _hidden_lines(own[0].tolist(), hidden, first_id)
-        ids = f"{first_id}-{first_id + len(hidden or words) - 1}"
+            main = "".join(own[0]).removesuffix("\n").split("\t")
+            own[0] = ""
+            own[0, _ID] = "".join(map(_line, hidden_rows(main, hidden)))
+        last_id = first_id + len(hidden or words) - 1
         form = "".join(typed[first : last + 1])
-        own[0, _ID] = f"{ids}\t{form}\t{_EMPTY_CELLS}\t{_misc(written, first, last)}\n{own[0, _ID]}"
+        token = range_row(first_id, last_id, form, _misc(written, first, last))
+        own[0, _ID] = _line(token) + own[0, _ID]
 
     text = np.column_stack([typed, _strings(Column(["", " "], written.spaced.view(np.uint8)))])
     sentences = []
@@ -73,12 +82,12 @@ def format_parse(batch: Batch, written: Written) -> tuple[list[str], int]:
     return sentences, n_words
 
 
+def _line(row: list[str]) -> str:
+    return "\t".join(row) + "\n"
+
+
 def _strings(column: Column) -> np.ndarray:
     return np.array(column.values, object)[column.choices]
-
-
-def _main_position(hidden: tuple[HiddenWord, ...]) -> int:
-    return [word.is_main for word in hidden].index(True)
 
 
 def _numbers(batch: Batch, multiwords: dict[int, Multiword]) -> np.ndarray:
@@ -88,17 +97,15 @@ def _numbers(batch: Batch, multiwords: dict[int, Multiword]) -> np.ndarray:
     for word, (_, hidden) in multiwords.items():
         if hidden:
             sizes[word] = len(hidden)
-            main_positions[word] = _main_position(hidden)
+            main_positions[word] = main_position(hidden)
     before = sizes.cumsum() - sizes
     return before - before[batch.bounds[:-1]].repeat(batch.lengths) + main_positions + 1
 
 
 def _misc(written: Written, first: int, last: int) -> str:
     """For the written token that runs from one word to another."""
-    if written.spans is None:
-        return EMPTY if written.spaced[last] else NO_SPACE
-    place = f"TokenRange={written.spans[0, first]}:{written.spans[1, last]}"
-    return place if written.spaced[last] else f"{NO_SPACE}|{place}"
+    span = None if written.spans is None else (written.spans[0, first], written.spans[1, last])
+    return token_misc(written.spaced[last], span)
 
 
 def _last_cells(batch: Batch, written: Written) -> Column:
@@ -115,23 +122,3 @@ def _last_cells(batch: Batch, written: Written) -> Column:
     if np.isnan(batch.confidence).all():
         return cells
     return Column.of(map(with_confidence, cells.tolist(), batch.confidence.tolist()))
-
-
-def _hidden_lines(main: list[str], hidden: tuple[HiddenWord, ...], first_id: int) -> str:
-    """The lines of a token that is too short to slice, from the pieces of its main word's."""
-    lines = []
-    for number, word in enumerate(hidden, first_id):
-        pieces = main.copy()
-        pieces[_FORM] = word.form
-        if not word.is_main:
-            pieces[_ID] = f"{number}\t"
-            if main[_LEMMA] != f"\t{EMPTY}\t":
-                pieces[_LEMMA] = f"\t{word.lemma or EMPTY}\t"
-            pieces[_TAGS] = f"{word.upos}\t{word.xpos}\t{word.feats}\t"
-            pieces[_LABEL] = f"{word.label}\t{EMPTY}\t"
-            if word.head >= 0:
-                pieces[_HEAD] = f"{first_id + word.head}\t"
-            elif main[_HEAD] == "0\t":
-                pieces[_HEAD] = main[_ID]
-        lines += pieces
-    return "".join(lines)

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import NamedTuple, TypeVar
 
-from spacy_mst.running.chunk_parser import ChunkParser, Parsed
-from spacy_mst.running.chunks import Chunk
+from spacy_mst.running.chunk_parser import ChunkParser
+from spacy_mst.running.chunks import Chunk, Parsed
 
 _Key = TypeVar("_Key")
 

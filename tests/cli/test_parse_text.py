@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spacy_mst.running import chunks
-from spacy_mst.running.chunk_parser import ChunkParser, Options
+from spacy_mst.running.chunk_parser import ChunkParser
 from spacy_mst.running.chunks import Chunk, read_chunks
 from spacy_mst.running.loading import load_pipeline
-from spacy_mst.running.text_docs import TextForm
+from spacy_mst.running.options import Options, TextForm
 from spacy_mst.treebank.formats import FileFormat
 
 

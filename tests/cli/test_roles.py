@@ -8,7 +8,7 @@ import spacy
 
 from spacy_mst.running.chunk_labeller import ChunkLabeller
 from spacy_mst.running.chunks import read_chunks
-from spacy_mst.running.text_docs import TextForm
+from spacy_mst.running.options import TextForm
 
 TEXT = "The farmer sold the horse. Yes! They don't need a new car."
 

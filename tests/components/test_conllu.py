@@ -10,7 +10,8 @@ from spacy.vocab import Vocab
 from spacy_mst.components import extensions  # noqa: F401
 from spacy_mst.components.conversion.conllu import read_conllu, write_conllu
 from spacy_mst.components.conversion.from_treebank import sentences_to_doc
-from spacy_mst.components.conversion.to_treebank import doc_to_sentences, update_sentences
+from spacy_mst.components.conversion.in_place import update_sentences
+from spacy_mst.components.conversion.to_treebank import doc_to_sentences
 from spacy_mst.errors import InputError
 from spacy_mst.treebank.sentence import Sentence
 

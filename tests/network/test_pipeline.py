@@ -134,8 +134,9 @@ def test_sourcing_processes_and_threads_change_nothing(nlp, parses, encoder_mode
 
 
 def test_the_command_gives_the_same_in_two_processes(run, encoder_model, sample, nlp):
-    from spacy_mst.running.chunk_parser import ChunkParser, Options
+    from spacy_mst.running.chunk_parser import ChunkParser
     from spacy_mst.running.chunks import read_chunks
+    from spacy_mst.running.options import Options
 
     output = run("parse", encoder_model, sample["test"], "--n-process", 2).stdout
     # This is how the model reaches a Dask worker.

@@ -7,9 +7,10 @@ from spacy.training import Example
 
 from spacy_mst import read_conllu, write_conllu
 from spacy_mst.running import chunk_parser
-from spacy_mst.running.chunk_parser import ChunkParser, Options
+from spacy_mst.running.chunk_parser import ChunkParser
 from spacy_mst.running.chunks import Chunk
 from spacy_mst.running.loading import load_pipeline
+from spacy_mst.running.options import Options
 from spacy_mst.treebank.checks import checked_heads
 from spacy_mst.treebank.formats import FileFormat
 from spacy_mst.treebank.reader import parse_lines

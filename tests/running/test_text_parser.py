@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from treebanks import write_treebank
 
 from spacy_mst.components.examples.corpus import ConlluCorpus
-from spacy_mst.running.chunk_parser import ChunkParser, Options
+from spacy_mst.running.chunk_parser import ChunkParser
 from spacy_mst.running.chunks import Chunk
+from spacy_mst.running.options import Options
 from spacy_mst.running.text_parser import TextParser
 
 PIECES = [

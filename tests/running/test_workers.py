@@ -5,10 +5,11 @@ import pytest
 
 from spacy_mst.errors import InputError, ModelError
 from spacy_mst.running import processes
-from spacy_mst.running.chunk_parser import ChunkParser, Options, Parsed
-from spacy_mst.running.chunks import Chunk, read_chunks
+from spacy_mst.running.chunk_parser import ChunkParser
+from spacy_mst.running.chunks import Chunk, Parsed, read_chunks
 from spacy_mst.running.files import Run
 from spacy_mst.running.loading import load_pipeline
+from spacy_mst.running.options import Options
 from spacy_mst.running.progress import Progress
 from spacy_mst.running.workers import WorkerError, Workers, map_in_order, this_process
 

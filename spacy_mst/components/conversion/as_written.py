@@ -6,6 +6,7 @@ import numpy as np
 from spacy import attrs
 from spacy.tokens import Doc
 
+from spacy_mst.components.conversion.conllu_cells import main_position
 from spacy_mst.components.conversion.from_treebank import multiword_ranges
 from spacy_mst.components.conversion.roles import copy_roles
 from spacy_mst.components.conversion.token_data import (
@@ -65,7 +66,7 @@ def written_doc(words: Doc, sentences: Sequence[Sentence]) -> tuple[Doc, list[in
             multiwords[start] = Multiword(forms)
         else:
             hidden = hidden_words(batch, start, end)
-            main = start + [word.is_main for word in hidden].index(True)
+            main = start + main_position(hidden)
             texts[main] = token
             spaces[main] = spaces[end - 1]
             shown_as[start:end] = main

@@ -13,14 +13,14 @@ from spacy.vocab import Vocab
 from spacy_mst.batch.batch import DEFAULT_ROOT_LABEL
 from spacy_mst.components.conversion.as_written import written_doc
 from spacy_mst.components.conversion.from_treebank import sentences_to_doc, tree_arrays, with_starts
-from spacy_mst.components.conversion.roles import roles_from_treebank
-from spacy_mst.components.conversion.tags import conll_tags, read_tags, spacy_tags
-from spacy_mst.components.conversion.to_treebank import (
-    doc_to_sentences,
+from spacy_mst.components.conversion.in_place import (
     update_extensions,
     update_roles,
     update_trees,
 )
+from spacy_mst.components.conversion.roles import roles_from_treebank
+from spacy_mst.components.conversion.tags import conll_tags, read_tags, spacy_tags
+from spacy_mst.components.conversion.to_treebank import doc_to_sentences
 from spacy_mst.components.conversion.token_data import (
     ROOT_LABEL,
     doc_value,
@@ -122,7 +122,7 @@ class _Converted:
         self.doc = doc
         source = _updated_source(doc)
         self.is_new = source is None
-        self.sentences = source or doc_to_sentences(doc, first_id=None)
+        self.sentences = source or doc_to_sentences(doc)
 
     def covered_by(self, span: Span) -> list[Sentence] | None:
         """None unless the span is made of whole sentences."""
@@ -169,7 +169,8 @@ def _updated_source(doc: Doc) -> list[Sentence] | None:
     kept = [(word, word[HEAD], word[DEPREL]) for word in compress(words, unchanged)]
     update_trees(doc, sentences)
     for word, head, label in kept:
-        word[HEAD], word[DEPREL] = head, label
+        word[HEAD] = head
+        word[DEPREL] = label
     _update_changed_tags(doc, words)
     update_extensions(doc, sentences)
     update_roles(doc, sentences)

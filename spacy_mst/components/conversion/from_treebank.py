@@ -8,13 +8,12 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from spacy_mst.batch.batch import DEFAULT_ROOT_LABEL, Batch
+from spacy_mst.components.conversion.conllu_cells import has_space_after
 from spacy_mst.components.conversion.tags import TAG_ATTRIBUTES, tag_ids
 from spacy_mst.components.conversion.token_data import ROOT_LABEL, set_doc_value
 from spacy_mst.components.conversion.trees import write_sentence_starts, write_trees
 from spacy_mst.treebank.batches import to_batch
 from spacy_mst.treebank.sentence import FORM, ID, MISC, Sentence
-
-NO_SPACE = "SpaceAfter=No"
 
 
 def sentences_to_doc(
@@ -67,10 +66,10 @@ def multiword_ranges(sentences: Sequence[Sentence]) -> Iterator[tuple[int, int, 
 
 
 def _spaces(sentences: Sequence[Sentence], words: list[list[str]]) -> list[bool]:
-    spaces = [NO_SPACE not in word[MISC] or NO_SPACE not in word[MISC].split("|") for word in words]
+    spaces = [has_space_after(word[MISC]) for word in words]
     for start, end, columns in multiword_ranges(sentences):
         spaces[start : end - 1] = [False] * (end - 1 - start)
-        spaces[end - 1] &= NO_SPACE not in columns[MISC].split("|")
+        spaces[end - 1] &= has_space_after(columns[MISC])
     return spaces
 
 
