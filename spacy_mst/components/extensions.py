@@ -57,9 +57,8 @@ def _set(name: str, token: Token, value: Any) -> None:
     set_token_value(token.doc, token.i, name, value)
 
 
-for _name in (CONFIDENCE, FIXED_LABEL):
-    Token.set_extension(_name, default=None, force=True)
-for _name in (WORD, HEADS, FIXED_HEAD):
+Token.set_extension(FIXED_LABEL, default=None, force=True)
+for _name in (WORD, CONFIDENCE, HEADS, FIXED_HEAD):
     _getter = partial(token_value, name=_name)
     Token.set_extension(_name, getter=_getter, setter=partial(_set, _name), force=True)
 Doc.set_extension(SUBTREES, getter=subtrees, setter=_require_subtrees, force=True)

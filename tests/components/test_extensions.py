@@ -3,11 +3,13 @@
 import pickle
 import warnings
 
+import numpy as np
 import pytest
 import spacy
 from spacy.tokens import Doc, DocBin
 
 from spacy_mst import read_conllu, write_conllu
+from spacy_mst.batch.columns import Column
 from spacy_mst.components.conversion.token_data import SLICES, set_token_value
 
 
@@ -71,6 +73,33 @@ def test_heads_and_subtrees_follow_a_merge(nlp):
     assert doc[1]._.mst_heads == [(2, "nsubj"), (3, "dep")]
     assert [span.text for span in doc._.mst_subtrees] == ["The old dog"]
     assert nlp(doc)[1].head.text == "the cat"
+
+
+@pytest.mark.parametrize(
+    ("spans", "words"),
+    [
+        ([(0, 3)], [2, 3, 4, 5]),
+        ([(0, 3), (4, 6)], [2, 3, 5]),
+        ([(0, 2)], [0, 2, 3, 4, 5]),
+        ([(1, 6)], [0, 3]),
+    ],
+)
+def test_a_merged_token_has_the_values_of_the_word_whose_arc_it_takes(nlp, spans, words):
+    doc = Doc(nlp.vocab, words=["The", "old", "dog", "chased", "the", "cat"])
+    parser = nlp.get_pipe("mst_parser")
+    prediction = parser.predict([nlp.get_pipe("mst_tagger")(doc)])
+    heads = prediction.batch.heads.tolist()
+    assert heads == [3, 3, 4, 0, 6, 4]
+    graph = Column.of(((head, f"of {word}"),) for word, head in enumerate(heads))
+    batch = prediction.batch.replace(confidence=np.arange(6) / 10, graph=graph)
+    parser.set_annotations([doc], prediction._replace(batch=batch))
+    for start, end in reversed(spans):
+        merge(doc, start, end)
+    for token, word in zip(doc, words, strict=True):
+        assert token._.mst_confidence == word / 10
+        assert token._.mst_heads == [(token.head.i, f"of {word}")]
+        token._.mst_confidence = 1.0
+        assert token._.mst_confidence == 1.0
 
 
 def test_a_head_that_is_merged_with_its_dependent_is_dropped(nlp):

@@ -21,6 +21,7 @@ from spacy_mst.components.conversion.token_data import (
     HEADS,
     PREDICTED_TAGS,
     ROOT_LABEL,
+    note_tree,
     set_doc_value,
     set_token_values,
 )
@@ -116,13 +117,16 @@ def write_parses(docs: Sequence[Doc], prediction: Prediction) -> None:
         values = np.full(len(offsets), np.nan)
         values[sentences.tokens.word_tokens] = batch.confidence
         known = [None if math.isnan(value) else value for value in values.tolist()]
-        _write_values(docs, sentences, CONFIDENCE, known)
+        _write_arc_values(docs, sentences, CONFIDENCE, known)
     if any(batch.graph.values):
-        _write_values(docs, sentences, HEADS, _token_graph(prediction))
+        _write_arc_values(docs, sentences, HEADS, _token_graph(prediction))
 
 
-def _write_values(docs: Sequence[Doc], sentences: DocSentences, name: str, values: list) -> None:
+def _write_arc_values(
+    docs: Sequence[Doc], sentences: DocSentences, name: str, values: list
+) -> None:
     for doc, span in zip(docs, sentences.tokens.spans(), strict=True):
+        note_tree(doc)
         set_token_values(doc, name, values[span])
 
 

@@ -10,7 +10,8 @@ from bisect import bisect_right
 from collections.abc import Iterable
 from typing import Any
 
-from spacy.attrs import IDX
+import numpy as np
+from spacy.attrs import HEAD, IDX
 from spacy.tokens import Doc, Token
 
 WORD = "mst_word"
@@ -32,6 +33,9 @@ ROOT_LABEL = "mst_root_label"
 # These are void once their token has been merged or split.
 _OF_SPELLING = (WORD, SLICES, HIDDEN_WORDS)
 _LENGTH = "mst_length"
+# These go with an arc of the tree, and a merged token takes them from the word whose arc it has.
+_OF_ARC = (CONFIDENCE, HEADS)
+_TREE_DISTANCE = "mst_tree_distance"
 # These hold the indices of tokens.
 _DISTANCES = {FIXED_HEAD: "mst_fixed_head_distance", HEADS: "mst_head_distances"}
 
@@ -48,30 +52,39 @@ def stored_names(doc: Doc) -> set[str]:
 def token_value(token: Token, name: str) -> Any:
     """What the token carries, or None. Unlike `token._`, this stores no default."""
     data = token.doc.user_data
-    value = data.get(token_key(name, token.idx))
+    offset = _arc_offset(token) if name in _OF_ARC else token.idx
+    value = data.get(token_key(name, offset))
     if value is None:
         return None
     if name in _OF_SPELLING:
-        return value if data.get(token_key(_LENGTH, token.idx)) in (None, len(token)) else None
-    if name in _DISTANCES and (distances := data.get(token_key(_DISTANCES[name], token.idx))):
+        return value if data.get(token_key(_LENGTH, offset)) in (None, len(token)) else None
+    if name in _DISTANCES and (distances := data.get(token_key(_DISTANCES[name], offset))):
         if name == FIXED_HEAD:
-            return _find_head(token, value, distances[0])
-        return _find_arcs(token, value, distances)
+            return _find_head(token, value, offset, distances[0])
+        return _find_arcs(token, value, offset, distances)
     return value
 
 
 def set_token_value(doc: Doc, index: int, name: str, value: Any) -> None:
     token = doc[index]
-    doc.user_data[token_key(name, token.idx)] = value
+    offset = _arc_offset(token) if name in _OF_ARC else token.idx
+    doc.user_data[token_key(name, offset)] = value
     if name in _OF_SPELLING:
-        doc.user_data[token_key(_LENGTH, token.idx)] = len(token)
+        doc.user_data[token_key(_LENGTH, offset)] = len(token)
     elif name in _DISTANCES:
         heads = [value] if name == FIXED_HEAD else [head for head, _ in value or ()]
         distances = None
         # A head that is no token is reported when it is used.
         if value is not None and all(0 <= head < len(doc) for head in heads):
-            distances = [doc[head].idx - token.idx for head in heads]
-        doc.user_data[token_key(_DISTANCES[name], token.idx)] = distances
+            distances = [doc[head].idx - offset for head in heads]
+        doc.user_data[token_key(_DISTANCES[name], offset)] = distances
+
+
+def note_tree(doc: Doc) -> None:
+    """Note the arcs that a confidence and further heads are about to be set for."""
+    offsets, heads = doc.to_array([IDX, HEAD]).astype(np.int64).T
+    distances = offsets[np.arange(len(doc)) + heads] - offsets
+    set_token_values(doc, _TREE_DISTANCE, distances.tolist())
 
 
 def token_values(doc: Doc, name: str) -> dict[int, Any]:
@@ -118,20 +131,38 @@ def _name_in(key: Any) -> str:
     return key[1] if type(key) is tuple and len(key) == 4 else key
 
 
-def _find_head(token: Token, stored: int, distance: int) -> int | None:
+def _arc_offset(token: Token) -> int:
+    """Where the word starts whose arc the token has. In a merged token, any of its words may."""
+    data = token.doc.user_data
+    head = token.head
+    for offset in range(token.idx, token.idx + len(token)):
+        distance = data.get(token_key(_TREE_DISTANCE, offset))
+        if distance is None:
+            continue
+        if head.i == token.i:
+            if distance == 0:
+                return offset
+        elif head.idx <= offset + distance < head.idx + len(head):
+            return offset
+    return token.idx
+
+
+def _find_head(token: Token, stored: int, offset: int, distance: int) -> int | None:
     """Where the head is now: None if it was left out of the Doc, or merged with the token."""
     doc = token.doc
-    if stored < len(doc) and doc[stored].idx == token.idx + distance:
+    if stored < len(doc) and doc[stored].idx == offset + distance:
         return stored
-    index = token_at(doc, token.idx + distance)
+    index = token_at(doc, offset + distance)
     return None if distance and index == token.i else index
 
 
-def _find_arcs(token: Token, arcs: Any, distances: list[int]) -> Any:
+def _find_arcs(token: Token, arcs: Any, offset: int, distances: list[int]) -> Any:
     # A list that is still right, or that the user has added to, is returned itself.
     if len(arcs) != len(distances):
         return arcs
-    heads = [_find_head(token, arc[0], apart) for arc, apart in zip(arcs, distances, strict=True)]
+    heads = [
+        _find_head(token, arc[0], offset, apart) for arc, apart in zip(arcs, distances, strict=True)
+    ]
     if heads == [arc[0] for arc in arcs]:
         return arcs
     return [(head, arc[1]) for head, arc in zip(heads, arcs, strict=True) if head is not None]
