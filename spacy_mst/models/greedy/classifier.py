@@ -13,6 +13,7 @@ from spacy_mst.jit.intrinsics import prefetch
 from spacy_mst.jit.lanes import LANES
 from spacy_mst.learning.online import Difference, Learner, add_feature, learn
 from spacy_mst.learning.weights import add_rows
+from spacy_mst.models.feature_dropout import drop_features
 from spacy_mst.models.greedy.forest import PARENT, set_label
 from spacy_mst.models.greedy.reading import Reader, read_features
 from spacy_mst.models.sequence import next_noise
@@ -23,7 +24,8 @@ FORBIDDEN = np.inf
 
 
 class Classifier(NamedTuple):
-    """
+    """The weights of all decisions, with what reading and scoring one of them needs.
+
     Attributes:
         scores: float32, (classes,), for the most classes that any decision has, and 2 * LANES more.
         costs: float32, (classes,). The caller of `decide` fills it.
@@ -70,19 +72,6 @@ def draw(teacher: Teacher) -> float:
     return teacher.noise[0] / 2**32
 
 
-@inline
-def drop_features(teacher: Teacher, features: np.ndarray, count: int) -> int:
-    noise = teacher.noise[0]
-    threshold = int(teacher.dropout * 2**32)
-    kept = 0
-    for index in features[:count]:
-        noise = next_noise(noise)
-        features[kept] = index
-        kept += noise >= threshold
-    teacher.noise[0] = noise
-    return kept
-
-
 @step
 def decide(
     classifier: Classifier, teacher: Teacher, forest: Context, section: int, n_classes: int
@@ -97,7 +86,7 @@ def decide(
     costs = classifier.costs[:n_classes]
     count = read_features(classifier.reader, forest, section, classifier.weights)
     if teacher.is_on:
-        count = drop_features(teacher, features, count)
+        count = drop_features(features, count, teacher.dropout, teacher.noise)
     padded = classifier.scores[: (n_classes + LANES - 1) // LANES * LANES]
     # Reading the features has fetched the start of each row.
     for offset in range(len(padded) - 1, 0, -2 * LANES):

@@ -4,16 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacy_mst.features.arc_values import MAX_TAGS, Context, index_tags_between
+from spacy_mst.features.arc_values import index_tags_between
+from spacy_mst.features.extraction import Extractor, new_extractor
+from spacy_mst.features.tables import TemplateTable
 from spacy_mst.features.words import Words
 from spacy_mst.jit.decorators import kernel
 from spacy_mst.learning.online import new_difference, new_learner
-from spacy_mst.learning.weights import MIN_BITS, new_weights
+from spacy_mst.learning.weights import MIN_BITS, new_weights, table_bits
 from spacy_mst.models.greedy.cascade import PROPOSAL, Round, run_cascade
 from spacy_mst.models.greedy.classifier import Arcs, Classifier, Teacher
 from spacy_mst.models.greedy.forest import LABEL, LINKS, PARENT, clear_forest
 from spacy_mst.models.greedy.pairs import Pairs, attach_headless
 from spacy_mst.models.greedy.transitions import N_EAGER_MOVES, N_MOVES, make_moves
+from spacy_mst.models.sequence import sentence_context
 
 SYSTEMS = ("arc-eager", "list", "cascade", "pairs")
 _ARC_EAGER, _LIST, _CASCADE, _PAIRS = range(4)
@@ -25,16 +28,15 @@ class Plan(NamedTuple):
     Attributes:
         system: A number in SYSTEMS.
         reach: See `Pairs`.
-        reads_between: Whether any template needs `index_tags_between`.
     """
 
     system: int
     reach: int
-    reads_between: bool
 
 
 def build_trees(
     plan: Plan,
+    table: TemplateTable,
     classifier: Classifier,
     words: Words,
     teacher: Teacher | None = None,
@@ -44,16 +46,10 @@ def build_trees(
 
     The measures in `words.attributes` are overwritten.
     """
-    size = int(np.diff(words.starts).max(initial=1))
-    span = size if plan.reads_between else 0
-    forest = Context(
-        words.attributes,
-        words.morphology,
-        facts=np.empty((size, len(LINKS)), np.int32),
-        tags=np.empty(MAX_TAGS, np.uint32),
-        tag_bits=np.empty(size, np.int64),
-        between=np.empty((span, span, 3), np.int64),
-    )
+    # The reader has its own keys. This lends each forest its scratch, with room for the LINKS.
+    extractor = new_extractor(table, table_bits(classifier.weights), words)
+    size = len(extractor.facts)
+    extractor = extractor._replace(facts=np.empty((size, len(LINKS)), np.int32))
     pairs = Pairs(
         reach=plan.reach,
         may_cross=plan.system != _ARC_EAGER,
@@ -65,7 +61,7 @@ def build_trees(
     round_ = Round(pairs.words, np.empty(size, PROPOSAL))
     found = Arcs(*np.full((2, len(words.attributes)), -1, np.int32))
     teacher = teacher or _no_teacher()
-    _build(plan, classifier, teacher, forest, words.starts, gold or found, pairs, round_, found)
+    _build(plan, classifier, teacher, extractor, words, gold or found, pairs, round_, found)
     return found
 
 
@@ -82,27 +78,20 @@ def _build(
     plan: Plan,
     classifier: Classifier,
     teacher: Teacher,
-    batch: Context,
-    starts: np.ndarray,
+    extractor: Extractor,
+    words: Words,
     gold: Arcs,
     pairs: Pairs,
     round_: Round,
     found: Arcs,
 ) -> None:
-    for sentence in range(len(starts) - 1):
-        start = starts[sentence]
-        stop = starts[sentence + 1]
-        forest = Context(
-            batch.attributes[start:stop],
-            batch.morphology[start:stop],
-            batch.facts[: stop - start],
-            batch.tags,
-            batch.tag_bits,
-            batch.between,
-        )
+    for sentence in range(len(words.starts) - 1):
+        start = words.starts[sentence]
+        stop = words.starts[sentence + 1]
+        forest = sentence_context(extractor, words, sentence)
         tree = Arcs(gold.heads[start:stop], gold.labels[start:stop])
         clear_forest(forest)
-        if plan.reads_between:
+        if extractor.table.reads_between:
             index_tags_between(forest)
         if plan.system == _CASCADE:
             run_cascade(classifier, teacher, forest, tree, round_)

@@ -35,7 +35,7 @@ _MOST_COUNTED = 4
 
 @step
 def clear_forest(forest: Context) -> None:
-    for word in range(len(forest.facts)):
+    for word in range(len(forest.attributes)):
         for link in range(len(LINKS)):
             forest.facts[word, link] = word if link in (FIRST, LAST) else NO_WORD
         for column in range(LABEL, DISTANCE + 1):

@@ -11,7 +11,7 @@ from spacy_mst.batch.batch import Batch
 from spacy_mst.errors import ModelError
 from spacy_mst.features.encoding import LEMMA, encode_words
 from spacy_mst.features.hashing import hash_strings
-from spacy_mst.features.tables import attribute_names, compile_templates
+from spacy_mst.features.tables import TemplateTable, attribute_names, compile_templates
 from spacy_mst.features.templates import TemplateSet
 from spacy_mst.features.tree_facts import FUNCTION_TAGS
 from spacy_mst.features.words import Words
@@ -85,11 +85,14 @@ class GreedyModel:
         return tuple(dict.fromkeys(["pos", *MEASURES, *attribute_names(self.templates, SECTIONS)]))
 
     @cached_property
-    def _compiled(self) -> tuple[FocusTable, bool]:
-        """The table, and whether it reads the tags between two words."""
+    def _table(self) -> TemplateTable:
+        # A system with no moves, or no choice of heads, gets an empty section in that place.
         sections = {name: SECTIONS[name or "label"] for name in SYSTEM_SECTIONS[self.system]}
-        table = compile_templates(self.templates, sections, self.attributes)
-        return focus_table(table), table.reads_between
+        return compile_templates(self.templates, sections, self.attributes)
+
+    @cached_property
+    def _focus_table(self) -> FocusTable:
+        return focus_table(self._table)
 
     def check_settings(self, settings: GreedySettings, name: str) -> None:
         """Raise ModelError if a saved model cannot be used with the settings of a pipe."""
@@ -122,22 +125,22 @@ class GreedyModel:
         gold: Arcs | None = None,
     ) -> Arcs:
         """Like `build_trees`, in the model's direction."""
-        table, reads_between = self._compiled
         n_classes = max(len(self.labels), N_MOVES)
         classifier = Classifier(
-            reader=new_reader(table, table_bits(weights)),
+            reader=new_reader(self._focus_table, table_bits(weights)),
             weights=weights,
             scores=np.empty(n_classes + 2 * LANES, np.float32),
             costs=np.empty(n_classes, np.float32),
             n_labels=len(self.labels),
             function_tags=hash_strings(FUNCTION_TAGS),
         )
-        plan = Plan(SYSTEMS.index(self.system), self.reach, reads_between)
+        plan = Plan(SYSTEMS.index(self.system), self.reach)
         if self.direction == "forward":
-            return build_trees(plan, classifier, words, teacher, gold)
+            return build_trees(plan, self._table, classifier, words, teacher, gold)
         mirror = _Mirror(words.starts)
         gold = mirror.arcs(gold) if gold else None
-        return mirror.arcs(build_trees(plan, classifier, mirror.words(words), teacher, gold))
+        found = build_trees(plan, self._table, classifier, mirror.words(words), teacher, gold)
+        return mirror.arcs(found)
 
     def to_dict(self) -> dict[str, Any]:
         return {

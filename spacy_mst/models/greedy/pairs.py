@@ -14,13 +14,13 @@ from spacy_mst.features.tree_facts import distance_bucket
 from spacy_mst.jit.decorators import inline, step
 from spacy_mst.learning.online import add_feature, learn
 from spacy_mst.learning.weights import add_rows
+from spacy_mst.models.feature_dropout import drop_features
 from spacy_mst.models.greedy.classifier import (
     HEAD_SECTION,
     Arcs,
     Classifier,
     Teacher,
     draw,
-    drop_features,
     label_arc,
 )
 from spacy_mst.models.greedy.forest import PARENT, attach, is_below, is_headless
@@ -31,7 +31,8 @@ _N_VARIANTS = 16
 
 
 class Pairs(NamedTuple):
-    """
+    """The rules by which headless words find heads, and the scratch for that.
+
     Attributes:
         reach: Heads that are further away are not scored, and are a last resort.
         may_cross: Whether a new arc may cross another.
@@ -117,7 +118,8 @@ def _score_heads(
     if right >= 0 and rival >= 0 and scores[right] > _OUT_OF_REACH:
         teacher.mistakes[0] += scores[right] <= scores[rival]
         for head, sign in ((right, 1), (rival, -1)):
-            count = drop_features(teacher, features, _read(classifier, forest, head, dep))
+            count = _read(classifier, forest, head, dep)
+            count = drop_features(features, count, teacher.dropout, teacher.noise)
             for variant in _variants(head, dep):
                 for row in features[:count]:
                     add_feature(teacher.difference, row + variant, sign)

@@ -18,7 +18,8 @@ _PAIR_COVERAGE = 0.99
 
 
 class GreedyTrainer:
-    """
+    """Learns from `heads` and `labels`. It starts from a model's weights, new or loaded.
+
     Attributes:
         has_trained: Whether `train` has been called.
     """

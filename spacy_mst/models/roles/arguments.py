@@ -22,6 +22,7 @@ from spacy_mst.jit.intrinsics import prefetch
 from spacy_mst.jit.lanes import LANES
 from spacy_mst.learning.online import add_feature, learn
 from spacy_mst.learning.weights import add_rows, best_class
+from spacy_mst.models.feature_dropout import drop_features
 from spacy_mst.models.roles.candidates import Candidates, count_paths, find_candidates
 from spacy_mst.models.roles.sections import (
     BOTH_SIDES,
@@ -35,7 +36,7 @@ from spacy_mst.models.roles.sections import (
     TAKEN,
 )
 from spacy_mst.models.roles.sentences import Trees, extend
-from spacy_mst.models.roles.updates import Updates, drop_features
+from spacy_mst.models.roles.updates import Updates
 
 NO_ROLE = 0
 _MARGIN = 1.0
@@ -105,7 +106,7 @@ def learn_arguments(search: Search, updates: Updates, trees: Trees, gold: RoleTa
             for entry in range(1, _begin(search, context, predicate)):
                 right = gold.cells[columns[predicate] + search.candidates.words[entry]]
                 count = _write_features(search, context, entry)
-                count = drop_features(updates, search.features, count)
+                count = drop_features(search.features, count, updates.dropout, updates.noise)
                 _score(search, updates.learner.weights, count)
                 found = best_class(search.scores)
                 n_wrong += found != right

@@ -11,10 +11,11 @@ from spacy_mst.features.extraction import Extractor, index_of, open_sentence, wr
 from spacy_mst.jit.decorators import kernel, step
 from spacy_mst.learning.online import add_feature, learn
 from spacy_mst.learning.weights import sum_weights
+from spacy_mst.models.feature_dropout import drop_features
 from spacy_mst.models.roles.inventory import Options
 from spacy_mst.models.roles.sections import IS_PREDICATE, WHICH_SENSE
 from spacy_mst.models.roles.sentences import Trees
-from spacy_mst.models.roles.updates import Updates, drop_features
+from spacy_mst.models.roles.updates import Updates
 
 NO_SENSE = -1
 _MARGIN = 1.0
@@ -91,7 +92,7 @@ def _write_features(extractor: Extractor, context: Context, section: int, word: 
 
 @step
 def _learn_predicate(extractor: Extractor, updates: Updates, count: int, is_right: bool) -> bool:
-    count = drop_features(updates, extractor.features, count)
+    count = drop_features(extractor.features, count, updates.dropout, updates.noise)
     sign = 1 if is_right else -1
     score = sum_weights(updates.learner.weights, extractor.features, count)
     if sign * score < _MARGIN:
@@ -105,7 +106,7 @@ def _learn_predicate(extractor: Extractor, updates: Updates, count: int, is_righ
 def _learn_sense(
     extractor: Extractor, updates: Updates, count: int, options: Options, row: int, right: int
 ) -> bool:
-    count = drop_features(updates, extractor.features, count)
+    count = drop_features(extractor.features, count, updates.dropout, updates.noise)
     weights = updates.learner.weights
     rival = _best_sense(extractor, weights, count, options, row, right)
     margin = _score_sense(extractor, weights, count, options.codes[right])

@@ -4,9 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacy_mst.jit.decorators import step
 from spacy_mst.learning.online import Difference, Learner
-from spacy_mst.models.sequence import next_noise
 
 
 class Updates(NamedTuple):
@@ -23,15 +21,3 @@ class Updates(NamedTuple):
     order: np.ndarray
     dropout: float
     noise: np.ndarray
-
-
-@step
-def drop_features(updates: Updates, features: np.ndarray, count: int) -> int:
-    """Move a random part of the first `count` features to the front, and return its size."""
-    threshold = int(updates.dropout * 2**32)
-    n_kept = 0
-    for i in range(count):
-        updates.noise[0] = next_noise(updates.noise[0])
-        features[n_kept] = features[i]
-        n_kept += updates.noise[0] >= threshold
-    return n_kept
