@@ -1,7 +1,9 @@
 """Settings and fixtures that all tests share."""
 
+import io
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import pytest
@@ -43,6 +45,33 @@ def run():
         return result
 
     return run_command
+
+
+@pytest.fixture(scope="session")
+def call():
+    """Like `run`, in this process, which saves the seconds that it takes to start one."""
+    from spacy_mst.cli.app import run_command
+
+    def call_command(*arguments, stdin="", fails=False, cwd="."):
+        command = ["spacy-mst", *map(str, arguments)]
+        output = io.StringIO()
+        errors = io.StringIO()
+        with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            patch.chdir(cwd)
+            patch.setattr(sys, "argv", command)
+            piped = io.BufferedReader(io.BytesIO(stdin.encode()))
+            patch.setattr(sys, "stdin", io.TextIOWrapper(piped, "utf-8"))
+            patch.setattr(sys, "stdout", output)
+            patch.setattr(sys, "stderr", errors)
+            with pytest.raises(SystemExit) as ending:
+                run_command()
+        if isinstance(ending.value.code, str):
+            print(ending.value.code, file=errors)
+        assert bool(ending.value.code) == fails, errors.getvalue()
+        return subprocess.CompletedProcess(command, fails, output.getvalue(), errors.getvalue())
+
+    return call_command
 
 
 @pytest.fixture(scope="session")

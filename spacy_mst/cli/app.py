@@ -64,7 +64,6 @@ def _options(
 
 def main() -> None:
     """Set up the process, and run the command."""
-    warnings.showwarning = _show_warning
     # Imports and treebanks make millions of objects that stay, and hardly any cycles.
     gc.set_threshold(200_000, 20, 20)
     # Leave through the same clean-up as Ctrl-C, so that no temporary output stays behind.
@@ -77,6 +76,7 @@ def main() -> None:
 
 def run_command() -> None:
     """Run what `sys.argv` names. A refusal raises SystemExit with its message."""
+    warnings.showwarning = _show_warning
     try:
         try:
             app(prog_name="spacy-mst")

@@ -20,13 +20,13 @@ def pairs(sample):
 
 
 @pytest.fixture(scope="module")
-def training(run, pairs, pipeline_model, tmp_path_factory):
+def training(call, pairs, pipeline_model, tmp_path_factory):
     """The model's folder and what training printed. The parser's folder is gone afterwards."""
     folder = tmp_path_factory.mktemp("compressor")
     parser = shutil.copytree(pipeline_model, folder / "parser")
     train = folder / "train.jsonl"
     train.write_text(pairs[0].read_text("utf-8") + NO_DELETION, "utf-16")
-    result = run("train", train, pairs[1], folder, *SMALL, "--paths.parser", parser)
+    result = call("train", train, pairs[1], folder, *SMALL, "--paths.parser", parser)
     shutil.rmtree(parser)
     return folder / "model-best", result.stderr
 
@@ -63,34 +63,34 @@ def test_each_line_gives_a_line(run, model, pairs):
     assert sum(exact) > len(seen) / 4
 
 
-def test_the_options_shape_the_output(run, model, tmp_path):
+def test_the_options_shape_the_output(call, model, tmp_path):
     text, output = tmp_path / "in.txt", tmp_path / "out.txt"
     text.write_text(FIRE.replace("school", "café"), "cp1252")
     options = ("--keep", "CAFÉ", "--keep", "thursday night", "--keep", "it", "--max-words", 3)
-    result = run("compress", model, text, *options, "--encoding", "cp1252", "--output", output)
+    result = call("compress", model, text, *options, "--encoding", "cp1252", "--output", output)
     assert (result.stdout, output.read_text("utf-8")) == ("", "Café Thursday night.\n")
-    assert run("compress", model, "--rate", 1, stdin=FIRE).stdout == FIRE + "\n"
+    assert call("compress", model, "--rate", 1, stdin=FIRE).stdout == FIRE + "\n"
 
 
-def test_a_pipeline_without_a_compressor_is_refused(run, pipeline_model):
-    assert "--config compressor" in run("compress", pipeline_model, fails=True).stderr
+def test_a_pipeline_without_a_compressor_is_refused(call, pipeline_model):
+    assert "--config compressor" in call("compress", pipeline_model, fails=True).stderr
 
 
-def test_training_needs_a_parser(run, pairs, tmp_path):
-    result = run("train", *pairs, tmp_path / "out", *SMALL, fails=True)
+def test_training_needs_a_parser(call, pairs, tmp_path):
+    result = call("train", *pairs, tmp_path / "out", *SMALL, fails=True)
     assert "name one with --paths.parser" in result.stderr
     assert not (tmp_path / "out").exists()
 
 
-def test_faults_in_both_files_come_before_any_work(run, sample, tmp_path):
+def test_faults_in_both_files_come_before_any_work(call, sample, tmp_path):
     (dev := tmp_path / "dev.jsonl").write_text(NO_DELETION + '{"text": "Ann left."}\n')
-    result = run("train", sample["dev"], dev, tmp_path / "out", *SMALL, fails=True)
+    result = call("train", sample["dev"], dev, tmp_path / "out", *SMALL, fails=True)
     assert "sample-dev.conllu, line 1: " in result.stderr
     assert 'dev.jsonl, line 2: the field "compression" is missing' in result.stderr
 
 
 @pytest.mark.filterwarnings("ignore:.*it has no XPOS")
-def test_a_tagger_of_spacys_can_stand_in_front(run, pairs, sample, parser_model, tmp_path):
+def test_a_tagger_of_spacys_can_stand_in_front(call, pairs, sample, parser_model, tmp_path):
     nlp = spacy.blank("en")
     nlp.add_pipe("morphologizer")
     references = [example.reference for example in ConlluCorpus(sample["dev"])(nlp)]
@@ -98,7 +98,7 @@ def test_a_tagger_of_spacys_can_stand_in_front(run, pairs, sample, parser_model,
     nlp.add_pipe("mst_parser", source=spacy.load(parser_model))
     nlp.to_disk(tmp_path / "parser")
     options = ("--paths.parser", tmp_path / "parser", "--training.max_epochs", 1)
-    run("train", *pairs, tmp_path, *SMALL, *options)
+    call("train", *pairs, tmp_path, *SMALL, *options)
     shutil.rmtree(tmp_path / "parser")
     loaded = spacy.load(tmp_path / "model-best")
     assert loaded.pipe_names == ["morphologizer", "mst_parser", "mst_compressor"]

@@ -44,18 +44,18 @@ def convert(text):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_converts_a_tree_over_many_lines(run, tmp_path, encoding):
+def test_converts_a_tree_over_many_lines(call, tmp_path, encoding):
     (tmp_path / "in.mrg").write_text(TREE, encoding=encoding, newline="\r\n")
-    assert run("convert", tmp_path / "in.mrg").stdout == EXPECTED
+    assert call("convert", tmp_path / "in.mrg").stdout == EXPECTED
 
 
-def test_rules_and_encoding_can_be_replaced(run, tmp_path):
+def test_rules_and_encoding_can_be_replaced(call, tmp_path):
     (tmp_path / "in.mrg").write_text("(SN (D un) (N café) (A noir))", encoding="latin-1")
     (tmp_path / "fr.rules").write_text(
         "[heads]\nSN right V N|PRO\n[labels]\népithète SN * after\n[upos]\nNOUN N\n",
         encoding="utf-8",
     )
-    run(
+    call(
         "convert",
         "in.mrg",
         "--rules",
@@ -73,29 +73,29 @@ def test_rules_and_encoding_can_be_replaced(run, tmp_path):
     ]
 
 
-def test_clear_names_a_conversion_unless_a_file_has_that_name(run, tmp_path):
+def test_clear_names_a_conversion_unless_a_file_has_that_name(call, tmp_path):
     (tmp_path / "in.mrg").write_text(TREE)
     (tmp_path / "clear").mkdir()
-    lines = run("convert", "in.mrg", "--rules", "clear", cwd=tmp_path).stdout.splitlines()
+    lines = call("convert", "in.mrg", "--rules", "clear", cwd=tmp_path).stdout.splitlines()
     assert lines[3] == "2\tkettle\t_\tNOUN\tNN\t_\t8\tnsubjpass\t8:nsubjpass\t_"
     assert lines[10] == "9\tat\t_\tADP\tIN\t_\t8\tprep\t8:prep\tSem=TMP"
     (tmp_path / "clear").rmdir()
     (tmp_path / "clear").write_text("[heads]\n* left")
-    lines = run("convert", "in.mrg", "--rules", "clear", cwd=tmp_path).stdout.splitlines()
+    lines = call("convert", "in.mrg", "--rules", "clear", cwd=tmp_path).stdout.splitlines()
     assert lines[3] == "2\tkettle\t_\t_\tNN\t_\t1\tdep\t_\t_"
 
 
-def test_rules_in_a_code_page_get_their_own_remedy(run, tmp_path):
+def test_rules_in_a_code_page_get_their_own_remedy(call, tmp_path):
     (tmp_path / "fr.rules").write_text("[heads]\nÉNONCÉ left", encoding="latin-1")
-    result = run("convert", "-", "--rules", "fr.rules", cwd=tmp_path, fails=True)
+    result = call("convert", "-", "--rules", "fr.rules", cwd=tmp_path, fails=True)
     assert re.search("fr.rules, line 2: .* save the rules as plain UTF-8", result.stderr)
 
 
-def test_folders_files_and_standard_input_are_numbered_as_one(run, tmp_path):
+def test_folders_files_and_standard_input_are_numbered_as_one(call, tmp_path):
     (tmp_path / "trees").mkdir()
     for path in ("trees/a.mrg", "trees/b.mrg", "c.mrg"):
         (tmp_path / path).write_text(f"(NN {Path(path).stem})")
-    result = run("convert", "trees", "c.mrg", "-", stdin="(NN d)", cwd=tmp_path)
+    result = call("convert", "trees", "c.mrg", "-", stdin="(NN d)", cwd=tmp_path)
     found = re.findall("sent_id = (.)\n# text = (.)", result.stdout)
     assert found == list(zip("1234", "abcd", strict=True))
 
@@ -112,9 +112,9 @@ def test_a_tree_without_words_is_skipped_with_a_warning(run, tmp_path):
     ("text", "message"),
     [(TREE + "(NP (NN tea)\n", "in.mrg, line 8: unbalanced"), ("\n", "no trees")],
 )
-def test_a_failed_run_leaves_no_output(run, tmp_path, text, message):
+def test_a_failed_run_leaves_no_output(call, tmp_path, text, message):
     (tmp_path / "in.mrg").write_text(text)
-    assert message in run("convert", "in.mrg", "--output", "out", cwd=tmp_path, fails=True).stderr
+    assert message in call("convert", "in.mrg", "--output", "out", cwd=tmp_path, fails=True).stderr
     assert [path.name for path in tmp_path.iterdir()] == ["in.mrg"]
 
 
@@ -171,9 +171,9 @@ def test_trees_may_be_deeper_than_the_call_stack():
     assert sentence.heads() == list(range(depth))
 
 
-def test_real_trees_are_valid_and_keep_their_words(run, shared, tmp_path):
+def test_real_trees_are_valid_and_keep_their_words(call, shared, tmp_path):
     paths = sorted((shared / "brackets").glob("*.tree"))
-    run("convert", *paths, "--output", "all.conllu", cwd=tmp_path)
+    call("convert", *paths, "--output", "all.conllu", cwd=tmp_path)
     validator = Path(sys.executable).with_name("udvalidate")
     subprocess.run([validator, "--lang", "ud", "--level", "1", tmp_path / "all.conllu"], check=True)
     converted = list(read_sentences(tmp_path / "all.conllu"))

@@ -26,10 +26,12 @@ def test_the_table_and_the_json_give_percentages(run, gold):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
-def test_a_gold_file_in_a_code_page_is_compared_with_either_encoding(run, gold, tmp_path, encoding):
+def test_a_gold_file_in_a_code_page_is_compared_with_either_encoding(
+    call, gold, tmp_path, encoding
+):
     gold.write_text(GOLD, encoding="cp1252")
     (tmp_path / "parsed").write_text(GOLD, encoding=encoding)
-    result = run("evaluate", gold, tmp_path / "parsed", "--json", "--encoding", "cp1252")
+    result = call("evaluate", gold, tmp_path / "parsed", "--json", "--encoding", "cp1252")
     assert json.loads(result.stdout)["LAS"] == 100
 
 
@@ -41,5 +43,5 @@ def test_a_gold_file_in_a_code_page_is_compared_with_either_encoding(run, gold, 
         ("", "no sentences"),
     ],
 )
-def test_a_parse_that_cannot_be_scored_is_refused(run, gold, predicted, message):
-    assert message in run("evaluate", gold, "-", stdin=predicted, fails=True).stderr
+def test_a_parse_that_cannot_be_scored_is_refused(call, gold, predicted, message):
+    assert message in call("evaluate", gold, "-", stdin=predicted, fails=True).stderr

@@ -55,12 +55,12 @@ def test_the_table_of_epochs_is_whole_and_fits_a_terminal(trained):
         assert (cells[0], cells[-2]) == (str(epoch), f"{entry['scores']['dep_las']:.2f}")
 
 
-def test_the_last_scores_are_those_of_parse_and_evaluate(run, sample, trained):
+def test_the_last_scores_are_those_of_parse_and_evaluate(call, sample, trained):
     folder, result = trained
     blank = r"^(\d+\t[^\t]+)(\t[^\t]+){7}", r"\1" + "\t_" * 7
     words = re.sub(*blank, sample["dev"].read_text("utf-8"), flags=re.MULTILINE)
-    parsed = run("parse", folder / "my model/model-best", stdin=words).stdout
-    scores = json.loads(run("evaluate", sample["dev"], "-", "--json", stdin=parsed).stdout)
+    parsed = call("parse", folder / "my model/model-best", stdin=words).stdout
+    scores = json.loads(call("evaluate", sample["dev"], "-", "--json", stdin=parsed).stdout)
     table = [re.split("  +", line) for line in result.stdout.splitlines()[2:]]
     rows = {row[0]: dict(zip(table[0], row, strict=True)) for row in table[1:]}
     assert list(rows) == ["raw text", "gold words", "gold tags"]
@@ -77,9 +77,9 @@ def test_the_suggested_command_runs(trained):
     assert b"\t0\troot\t" in output
 
 
-def test_one_file_is_read_once_and_a_tenth_is_held_out(run, sample, tmp_path):
+def test_one_file_is_read_once_and_a_tenth_is_held_out(call, sample, tmp_path):
     text = sample["train"].read_text("utf-8")
-    result = run("train", "-", tmp_path, "--config", "fast", *QUICK, stdin=text)
+    result = call("train", "-", tmp_path, "--config", "fast", *QUICK, stdin=text)
     assert "(24 sentences)" in result.stdout
     assert re.findall("^(?:raw|gold) [a-z]+", result.stdout, re.MULTILINE) == ["gold tags"]
 
@@ -94,9 +94,9 @@ def test_a_dev_set_is_never_taken_for_the_output(tmp_path, monkeypatch, second):
         sort_arguments(["train.conllu", second, "--system.seed", "1"])
 
 
-def test_a_forgotten_output_leaves_the_treebank(run, sample, tmp_path):
+def test_a_forgotten_output_leaves_the_treebank(call, sample, tmp_path):
     dev = Path(shutil.copy(sample["dev"], tmp_path))
-    assert "OUTPUT" in run("train", sample["train"], dev, fails=True).stderr
+    assert "OUTPUT" in call("train", sample["train"], dev, fails=True).stderr
     assert dev.read_bytes() == sample["dev"].read_bytes()
     assert list(tmp_path.iterdir()) == [dev]
 
@@ -121,19 +121,19 @@ def test_no_config_needs_an_outside_segmenter(language):
         assert nlp("a b").text == "a b"
 
 
-def test_such_a_language_trains_and_loads(run, sample, tmp_path):
+def test_such_a_language_trains_and_loads(call, sample, tmp_path):
     shutil.copy(sample["dev"], tmp_path / "ja_sample-ud-train.conllu")
-    run("train", "ja_sample-ud-train.conllu", "out", "--config", "fast", *QUICK, cwd=tmp_path)
+    call("train", "ja_sample-ud-train.conllu", "out", "--config", "fast", *QUICK, cwd=tmp_path)
     assert spacy.load(tmp_path / "out" / "model-best").lang == "ja"
 
 
-def test_init_writes_a_project_and_replaces_nothing(run, tmp_path):
-    run("init", tmp_path)
+def test_init_writes_a_project_and_replaces_nothing(call, tmp_path):
+    call("init", tmp_path)
     for name in ("project.yml", "configs/pipeline.cfg", "assets/sample-train.conllu"):
         assert (tmp_path / name).read_bytes() == (shipped_files() / name).read_bytes()
     (tmp_path / "project.yml").unlink()
     (tmp_path / "configs" / "fast.cfg").write_text("mine")
-    assert "will not be replaced" in run("init", tmp_path, fails=True).stderr
+    assert "will not be replaced" in call("init", tmp_path, fails=True).stderr
     assert (tmp_path / "configs" / "fast.cfg").read_text() == "mine"
     assert not (tmp_path / "project.yml").exists()
 

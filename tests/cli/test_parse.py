@@ -6,20 +6,17 @@ import shutil
 import sys
 
 import pytest
-from typer.testing import CliRunner
 
-from spacy_mst.cli.app import app
-from spacy_mst.errors import InputError
 from spacy_mst.running.chunks import TREEBANK_CHUNK
 from spacy_mst.running.ledger import LEDGER_NAME
 
 
-def test_a_treebank_is_parsed_in_place(run, parser_model, sample, tmp_path):
+def test_a_treebank_is_parsed_in_place(call, parser_model, sample, tmp_path):
     file = shutil.copy(sample["test"], tmp_path)
-    result = run("parse", parser_model, file, "--output", file, "--confidence")
+    result = call("parse", parser_model, file, "--output", file, "--confidence")
     assert result.stdout == ""
     assert "HeadProb=" in (tmp_path / sample["test"].name).read_text(encoding="utf-8")
-    assert json.loads(run("evaluate", sample["test"], file, "--json").stdout)["LAS"] > 80
+    assert json.loads(call("evaluate", sample["test"], file, "--json").stdout)["LAS"] > 80
 
 
 def test_text_from_standard_input(run, pipeline_model):
@@ -62,18 +59,18 @@ def test_a_folder_run_goes_on_after_a_bad_file_and_resumes(run, parser_model, sa
 
 
 def test_a_folder_is_parsed_again_with_another_model_or_option(
-    run, parser_model, pipeline_model, sample, tmp_path
+    call, parser_model, pipeline_model, sample, tmp_path
 ):
     model = shutil.copytree(parser_model, tmp_path / "model")
     output = tmp_path / "out" / sample["dev"].name
     command = ["parse", model, sample["dev"], "--output", f"{output.parent}/"]
-    run(*command)
-    run(*command, "--confidence")
+    call(*command)
+    call(*command, "--confidence")
     first = output.read_text(encoding="utf-8")
     assert "HeadProb=" in first
     shutil.rmtree(model)
     shutil.copytree(pipeline_model, model)
-    run(*command, "--confidence")
+    call(*command, "--confidence")
     assert output.read_text(encoding="utf-8") != first
 
 
@@ -86,11 +83,9 @@ def test_a_folder_is_parsed_again_with_another_model_or_option(
         (["--encoding", "klingon"], "is unknown"),
     ],
 )
-def test_settings_are_refused_before_any_work(arguments, message, monkeypatch):
+def test_settings_are_refused_before_any_work(call, arguments, message, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    error = CliRunner().invoke(app, ["parse", "model", *arguments]).exception
-    assert isinstance(error, InputError)
-    assert message in str(error)
+    assert message in call("parse", "model", *arguments, fails=True).stderr
 
 
 @pytest.mark.parametrize(
@@ -102,16 +97,16 @@ def test_settings_are_refused_before_any_work(arguments, message, monkeypatch):
     ],
 )
 def test_conll_x_gives_up_its_last_columns_to_what_is_added(
-    run, parser_model, options, last_columns
+    call, parser_model, options, last_columns
 ):
     rows = "1 Dogs dog NOUN NNS _ 2 SBJ 2 SBJ\n2 bark bark VERB VBP _ 0 ROOT 0 ROOT\n"
-    output = run("parse", parser_model, *options, stdin=rows.replace(" ", "\t")).stdout
+    output = call("parse", parser_model, *options, stdin=rows.replace(" ", "\t")).stdout
     assert re.search(rf"^1\tDogs(\t[^\t]+){{6}}\t{last_columns}$", output, re.MULTILINE)
 
 
-def test_a_table_is_never_parsed_as_prose_unasked(run, pipeline_model):
-    parsed = run("parse", pipeline_model, stdin="Dogs\tNNS\t2\tSBJ\nbark\tVBP\t0\tROOT\n").stdout
+def test_a_table_is_never_parsed_as_prose_unasked(call, pipeline_model):
+    parsed = call("parse", pipeline_model, stdin="Dogs\tNNS\t2\tSBJ\nbark\tVBP\t0\tROOT\n").stdout
     assert [line.split("\t")[1] for line in parsed.splitlines() if line] == ["Dogs", "bark"]
-    refused = run("parse", pipeline_model, stdin="dog\tNN\t120\ncat\tNN\t80\n", fails=True)
+    refused = call("parse", pipeline_model, stdin="dog\tNN\t120\ncat\tNN\t80\n", fails=True)
     assert "a table of 3 tab-separated columns" in refused.stderr
     assert not refused.stdout

@@ -81,16 +81,16 @@ def test_offsets_point_at_their_tokens(nlp, form, text):
     )
 
 
-def test_offsets_count_the_whole_file_with_its_line_endings(run, pipeline_model, tmp_path):
+def test_offsets_count_the_whole_file_with_its_line_endings(call, pipeline_model, tmp_path):
     text = "  The dog didn't bark 😀.\r\n\r\n\ufeffWe left\rearly.\r\n" * 2500
     (tmp_path / "in.txt").write_bytes(text.encode("utf-8-sig"))
-    tokens = located_tokens(run("parse", pipeline_model, tmp_path / "in.txt", "--offsets").stdout)
+    tokens = located_tokens(call("parse", pipeline_model, tmp_path / "in.txt", "--offsets").stdout)
     assert len(tokens) == 10 * 2500
     assert all(text[start:end] == written for written, start, end in tokens)
 
 
-def test_words_from_standard_input_are_kept(run, pipeline_model):
-    result = run("parse", pipeline_model, "--from", "words", stdin="a.b c\nd\0e\n")
+def test_words_from_standard_input_are_kept(call, pipeline_model):
+    result = call("parse", pipeline_model, "--from", "words", stdin="a.b c\nd\0e\n")
     assert forms_of(result.stdout) == ["a.b|c", "d\0e"]
     assert "standard input, line 2, has a control character (U+0000)" in result.stderr
 
@@ -100,11 +100,11 @@ WRONGLY_TAGGED = (
 )
 
 
-def test_retagging_gives_what_bare_words_get(run, nlp, pipeline_model):
+def test_retagging_gives_what_bare_words_get(call, nlp, pipeline_model):
     bare = re.sub(r"zz(\t[^\t]+){3}", "_\t_\t_\t_", WRONGLY_TAGGED)
     [[expected]] = ChunkParser(nlp, Options())(Chunk(bare, FileFormat(), "in", 1)).sentences
     assert [row[3] for row in sentences_of(expected)[0]] == ["DET", "NOUN"]
-    assert run("parse", pipeline_model, "--retag", stdin=WRONGLY_TAGGED).stdout == expected
+    assert call("parse", pipeline_model, "--retag", stdin=WRONGLY_TAGGED).stdout == expected
 
 
 def test_options_that_cannot_be_met_are_refused(nlp, parser_model):

@@ -21,12 +21,12 @@ GOLD = conllu(*[RIGHT] * 20)
 
 
 @pytest.fixture
-def report(run, tmp_path):
+def report(call, tmp_path):
     def report_on(*texts, fails=False):
         names = ["gold", "first", "second"][: len(texts)]
         for name, text in zip(names, texts, strict=True):
             (tmp_path / name).write_text(text, encoding="utf-8")
-        result = run("report", *names, "--output", "page.html", cwd=tmp_path, fails=fails)
+        result = call("report", *names, "--output", "page.html", cwd=tmp_path, fails=fails)
         return result.stderr if fails else (tmp_path / "page.html").read_text(encoding="utf-8")
 
     return report_on
@@ -37,9 +37,9 @@ def shown(page, score):
 
 
 @pytest.mark.parametrize("odd_one", [WRONG, RESPLIT])
-def test_scores_are_those_of_evaluate(report, run, tmp_path, odd_one):
+def test_scores_are_those_of_evaluate(report, call, tmp_path, odd_one):
     page = report(GOLD, conllu(*[RIGHT] * 13, *[odd_one] * 7))
-    expected = json.loads(run("evaluate", "gold", "first", "--json", cwd=tmp_path).stdout)
+    expected = json.loads(call("evaluate", "gold", "first", "--json", cwd=tmp_path).stdout)
     for score in ("UAS", "LAS"):
         assert shown(page, score) == [round(expected[score], 2)]
     assert shown(page, "Complete match") == [65]
@@ -94,9 +94,9 @@ def test_bad_input_leaves_no_page(report, tmp_path, gold, predicted, message):
     assert not (tmp_path / "page.html").exists()
 
 
-def test_the_page_never_replaces_an_input(run, tmp_path):
+def test_the_page_never_replaces_an_input(call, tmp_path):
     (tmp_path / "gold").write_text(GOLD)
-    result = run("report", "gold", "gold", "--output", tmp_path / "gold", cwd=tmp_path, fails=True)
+    result = call("report", "gold", "gold", "--output", tmp_path / "gold", cwd=tmp_path, fails=True)
     assert "would replace an input" in result.stderr
     assert (tmp_path / "gold").read_text() == GOLD
 

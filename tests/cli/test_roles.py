@@ -19,10 +19,10 @@ def files(sample):
 
 
 @pytest.fixture(scope="module")
-def model(run, files, pipeline_model, tmp_path_factory):
+def model(call, files, pipeline_model, tmp_path_factory):
     folder = tmp_path_factory.mktemp("roles")
     options = "--paths.parser", pipeline_model, "--components.mst_roles.table_bits", 18
-    result = run("train", *files, folder, "--config", "roles", *options)
+    result = call("train", *files, folder, "--config", "roles", *options)
     assert "spacy-mst roles" in result.stderr
     return folder / "model-best"
 
@@ -50,9 +50,9 @@ def edited(text, change):
     return "\n".join("\t".join(change(row) if row[1:] else row) for row in lines)
 
 
-def test_text_gets_the_roles_that_python_gets(run, model, pipeline_model):
-    output = run("roles", model, stdin=TEXT).stdout
-    assert edited(output, lambda row: row[:10]) == run("parse", model, stdin=TEXT).stdout
+def test_text_gets_the_roles_that_python_gets(call, model, pipeline_model):
+    output = call("roles", model, stdin=TEXT).stdout
+    assert edited(output, lambda row: row[:10]) == call("parse", model, stdin=TEXT).stdout
     first, second, third = map(rows, output.strip().split("\n\n"))
     assert [row[11] for row in first] == ["_", "ARG0", "V", "_", "ARG1", "_"]
     assert {len(row) for row in second} == {11}
@@ -122,15 +122,15 @@ def test_input_that_cannot_be_labelled_is_named(label, sample, files):
     assert "form a cycle" in label(plain.replace("\t0\troot", "\t2\troot", 1))
 
 
-def test_a_faulty_line_leaves_no_output(run, model, files, tmp_path):
+def test_a_faulty_line_leaves_no_output(call, model, files, tmp_path):
     faulty = files[1].read_text("utf-8").replace("\tARG1\n", "\n", 1)
-    result = run("roles", model, "-o", tmp_path / "out", stdin=faulty, fails=True)
+    result = call("roles", model, "-o", tmp_path / "out", stdin=faulty, fails=True)
     assert "line 5, sentence dev-001: expected 12 columns, found 11" in result.stderr
     assert not list(tmp_path.iterdir())
 
 
-def test_a_model_or_a_treebank_without_roles_is_refused(run, pipeline_model, sample, tmp_path):
-    assert "--config roles" in run("roles", pipeline_model, fails=True).stderr
+def test_a_model_or_a_treebank_without_roles_is_refused(call, pipeline_model, sample, tmp_path):
+    assert "--config roles" in call("roles", pipeline_model, fails=True).stderr
     options = "--config", "roles", "--paths.parser", pipeline_model
-    result = run("train", sample["dev"], tmp_path / "out", *options, fails=True)
+    result = call("train", sample["dev"], tmp_path / "out", *options, fails=True)
     assert "expected a sense or _ in column 11" in result.stderr

@@ -18,11 +18,11 @@ dep.pos
 """
 
 
-def test_an_ablation_prints_a_table_and_writes_templates_that_train(run, sample, tmp_path):
+def test_an_ablation_prints_a_table_and_writes_templates_that_train(call, sample, tmp_path):
     start, output = tmp_path / "start.txt", tmp_path / "found.txt"
     start.write_text(TEMPLATES)
     options = "--templates", start, "--output", output, "--ablate"
-    table = run("search", sample["dev"], sample["test"], *options).stdout
+    table = call("search", sample["dev"], sample["test"], *options).stdout
     assert {line.split()[0] for line in table.splitlines()} == {"without", "between", "word"}
     assert "[joint]" in output.read_text()
     nlp = spacy.blank("xx")
@@ -31,17 +31,17 @@ def test_an_ablation_prints_a_table_and_writes_templates_that_train(run, sample,
     assert "nsubj" in parser.labels
 
 
-def test_a_budget_too_short_to_compare_anything_leaves_the_output_alone(run, sample, tmp_path):
+def test_a_budget_too_short_to_compare_anything_leaves_the_output_alone(call, sample, tmp_path):
     output = tmp_path / "found.txt"
     output.write_text("mine")
     arguments = sample["dev"], sample["test"], "--output", output, "--minutes", 1e-6
-    assert "Raise --minutes" in run("search", *arguments, fails=True).stderr
+    assert "Raise --minutes" in call("search", *arguments, fails=True).stderr
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
 
 
-def test_the_output_cannot_be_a_treebank(run, tmp_path):
+def test_the_output_cannot_be_a_treebank(call, tmp_path):
     path = tmp_path / "train.conllu"
-    assert "would replace" in run("search", path, path, "--output", path, fails=True).stderr
+    assert "would replace" in call("search", path, path, "--output", path, fails=True).stderr
 
 
 def test_a_greedy_parsers_templates_are_searched(run, sample, tmp_path):

@@ -36,13 +36,13 @@ def test_the_same_run_gives_the_same_bytes(run, sample, parser_model, tmp_path):
 
 
 @pytest.mark.parametrize("config", ["thesis", "fast"])
-def test_the_other_configs_train(run, sample, tmp_path, config):
-    run("train", sample["train"], sample["dev"], tmp_path, "--config", config, *QUICK)
+def test_the_other_configs_train(call, sample, tmp_path, config):
+    call("train", sample["train"], sample["dev"], tmp_path, "--config", config, *QUICK)
     meta = json.loads((tmp_path / "model-best" / "meta.json").read_text())
     assert meta["performance"]["dep_las"] > 0.75
 
 
-def test_a_source_replaces_the_factory_and_resumes(run, sample, pipeline_model, tmp_path):
+def test_a_source_replaces_the_factory_and_resumes(call, sample, pipeline_model, tmp_path):
     data = tmp_path / "new.conllu"
     data.write_text(conll_x("frogs/NOUN/2/novel hop/VERB/0/root"))
     options = ["--lang", "en", "--training.max_epochs", "1"]
@@ -53,7 +53,7 @@ def test_a_source_replaces_the_factory_and_resumes(run, sample, pipeline_model, 
         "tokenizer": str(pipeline_model),
     }
     options += ["--initialize.after_init", json.dumps(keep_tokenizer)]
-    run("train", data, data, tmp_path, *options)
+    call("train", data, data, tmp_path, *options)
     old, new = spacy.load(pipeline_model), spacy.load(tmp_path / "model-best")
     assert set(new.get_pipe("mst_parser").labels) == {"novel", *old.get_pipe("mst_parser").labels}
     assert new.evaluate(read_examples(new, sample["dev"], tags=False))["dep_las"] > 0.7
@@ -66,7 +66,7 @@ def test_a_source_in_another_language_is_refused(run, sample, parser_model, tmp_
     assert "--lang" in result.stderr
 
 
-def test_three_odd_sentences_train_and_keep_their_roots(run, tmp_path):
+def test_three_odd_sentences_train_and_keep_their_roots(call, tmp_path):
     (tmp_path / "train.conll").write_text(
         conll_x(
             "hund/N/2/SB bellt/V/0/TOP ./$./0/PUNC",
@@ -77,33 +77,33 @@ def test_three_odd_sentences_train_and_keep_their_roots(run, tmp_path):
     )
     dev = conll_x("hund/N/2/NEW bellt/V/0/TOP ./$./0/PUNC")
     (tmp_path / "dev.conll").write_text(dev, "utf-8")
-    run("train", "train.conll", "dev.conll", "out", "--lang", "got", cwd=tmp_path)
-    parsed = run("parse", "out/model-best", "dev.conll", cwd=tmp_path).stdout
+    call("train", "train.conll", "dev.conll", "out", "--lang", "got", cwd=tmp_path)
+    parsed = call("parse", "out/model-best", "dev.conll", cwd=tmp_path).stdout
     assert parsed == dev.replace("NEW", "SB")
 
 
-def test_a_treebank_with_no_heads_is_refused_up_front(run, tmp_path):
+def test_a_treebank_with_no_heads_is_refused_up_front(call, tmp_path):
     (tmp_path / "bare.conllu").write_text(conll_x("a/X/_/_ b/X/_/_"))
-    result = run("train", "bare.conllu", "bare.conllu", "out", cwd=tmp_path, fails=True)
+    result = call("train", "bare.conllu", "bare.conllu", "out", cwd=tmp_path, fails=True)
     assert "bare.conllu: no word has a HEAD" in result.stderr
 
 
-def test_chinese_trains_without_its_segmenter(run, tmp_path):
+def test_chinese_trains_without_its_segmenter(call, tmp_path):
     (tmp_path / "zh.conllu").write_text(conll_x("我/PRON/2/nsubj 来/VERB/0/root"), "utf-8")
-    run("train", "zh.conllu", "zh.conllu", "out", "--lang", "zh", *QUICK, cwd=tmp_path)
+    call("train", "zh.conllu", "zh.conllu", "out", "--lang", "zh", *QUICK, cwd=tmp_path)
     assert spacy.load(tmp_path / "out" / "model-best")("我 来")[0].dep_ == "nsubj"
 
 
-def test_all_faults_are_reported_at_once_and_can_be_skipped(run, tmp_path):
+def test_all_faults_are_reported_at_once_and_can_be_skipped(call, tmp_path):
     good = "a/X/2/l b/X/0/root"
     (tmp_path / "train.conllu").write_text(conll_x(good, "a/X/2/l b/X/1/l", "a/X/7/l b/X/0/root"))
     (tmp_path / "dev.conllu").write_text(conll_x(good) + "1\ta\tX\n")
     arguments = ["train", "train.conllu", "dev.conllu", "new/out", "--config", "parser", *QUICK]
-    message = run(*arguments, cwd=tmp_path, fails=True).stderr
+    message = call(*arguments, cwd=tmp_path, fails=True).stderr
     for part in ("train.conllu", "cycle", "line 7", "dev.conllu", "--skip-faulty"):
         assert part in message
     assert not (tmp_path / "new").exists()
-    message = run(*arguments, "--skip-faulty", cwd=tmp_path).stderr
+    message = call(*arguments, "--skip-faulty", cwd=tmp_path).stderr
     assert "train.conllu: skipped 2 of 3" in message
     assert "dev.conllu: skipped 1 of 2" in message
     assert (tmp_path / "new" / "out" / "model-best").is_dir()
@@ -123,12 +123,12 @@ def test_all_faults_are_reported_at_once_and_can_be_skipped(run, tmp_path):
     ],
 )
 def test_a_refused_run_leaves_the_earlier_model(
-    run, sample, parser_model, tmp_path, options, message
+    call, sample, parser_model, tmp_path, options, message
 ):
     shutil.copytree(parser_model, tmp_path / "model-best")
     before = contents(tmp_path)
     arguments = [sample["dev"], sample["dev"], tmp_path, "--config", "parser", *options]
-    error = run("train", *arguments, fails=True).stderr
+    error = call("train", *arguments, fails=True).stderr
     assert message in error
     assert " at 0x" not in error
     assert contents(tmp_path) == before
@@ -150,11 +150,11 @@ def test_spacy_train_reads_spacy_files_with_its_own_corpus_and_batches(sample, t
     assert meta["performance"]["dep_las"] > 0.75
 
 
-def test_a_shrunk_pipeline_is_smaller_and_still_parses(run, sample, pipeline_model, tmp_path):
-    run("shrink", pipeline_model, tmp_path / "small", "--keep", "0.3")
+def test_a_shrunk_pipeline_is_smaller_and_still_parses(call, sample, pipeline_model, tmp_path):
+    call("shrink", pipeline_model, tmp_path / "small", "--keep", "0.3")
     for name in ("mst_tagger/model", "mst_parser/model"):
         assert (tmp_path / "small" / name).stat().st_size < (pipeline_model / name).stat().st_size
     nlp = spacy.load(tmp_path / "small")
     assert nlp.evaluate(read_examples(nlp, sample["dev"]))["dep_las"] > 0.8
     (tmp_path / "notes.txt").write_text("mine")
-    assert "not a pipeline" in run("shrink", pipeline_model, tmp_path, fails=True).stderr
+    assert "not a pipeline" in call("shrink", pipeline_model, tmp_path, fails=True).stderr

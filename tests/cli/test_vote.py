@@ -10,12 +10,12 @@ def conllu(heads, words="abcd", note="first"):
 
 
 @pytest.fixture
-def vote(run, tmp_path):
+def vote(call, tmp_path):
     def vote_on(texts, *options, fails=False):
         names = [f"{number}.conllu" for number in range(1, len(texts) + 1)]
         for name, text in zip(names, texts, strict=True):
             (tmp_path / name).write_text(text, encoding="utf-8")
-        return run("vote", *names, *options, cwd=tmp_path, fails=fails)
+        return call("vote", *names, *options, cwd=tmp_path, fails=fails)
 
     return vote_on
 

@@ -57,7 +57,7 @@ def address(start, tmp_path):
     return json.loads((tmp_path / "info").read_text())["address"]
 
 
-def test_workers_may_come_and_go(start, address, run, parser_model, bulky, tmp_path):
+def test_workers_may_come_and_go(start, address, call, parser_model, bulky, tmp_path):
     options = ["--no-nanny", "--nthreads", 2, "--local-directory", tmp_path, *LOOPBACK]
     first = start("first", "dask", "worker", address, *options)
 
@@ -79,7 +79,7 @@ def test_workers_may_come_and_go(start, address, run, parser_model, bulky, tmp_p
     parse.communicate(bulky[2 * third :], timeout=240)
 
     assert parse.returncode == 0, (tmp_path / "parse.log").read_text()
-    expected = run("parse", parser_model, stdin=bulky.decode()).stdout
+    expected = call("parse", parser_model, stdin=bulky.decode()).stdout
     is_same = (tmp_path / "out.conllu").read_text(encoding="utf-8") == expected
     assert is_same
     for name in ("first", "second"):

@@ -21,13 +21,13 @@ def texts(sample):
 
 
 def test_a_student_of_five_sentences_nears_its_teacher(
-    run, pipeline_model, sample, texts, tmp_path
+    call, pipeline_model, sample, texts, tmp_path
 ):
     few = tmp_path / "few.conllu"
     few.write_text("".join(map(format_sentence, list(read_sentences(sample["dev"]))[:5])), "utf-8")
     (tmp_path / "text.txt").write_text("\n\n".join(texts), "utf-8")
     options = "--lang", "en", "--teacher", pipeline_model, "--unlabelled", tmp_path / "text.txt"
-    run("train", few, sample["dev"], tmp_path / "out", *options)
+    call("train", few, sample["dev"], tmp_path / "out", *options)
     scores = []
     for model in (tmp_path / "out" / "model-best", pipeline_model):
         nlp = spacy.load(model)
@@ -80,7 +80,7 @@ def test_text_without_words_is_refused(pipeline_model, tmp_path):
         teaching.teach(str(pipeline_model), tmp_path / "empty.txt", tmp_path / "cache", None)
 
 
-def test_a_teacher_needs_text(run, sample, pipeline_model, tmp_path):
+def test_a_teacher_needs_text(call, sample, pipeline_model, tmp_path):
     options = "--teacher", pipeline_model
-    result = run("train", sample["dev"], sample["dev"], tmp_path, *options, fails=True)
+    result = call("train", sample["dev"], sample["dev"], tmp_path, *options, fails=True)
     assert "give both or neither" in result.stderr
