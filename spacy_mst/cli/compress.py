@@ -65,7 +65,8 @@ def compress(
 def _batches(file: Path, encoding: str | None, max_length: int) -> Iterator[list[str]]:
     """Lines in groups of bounded size. Someone at a terminal gets an answer to each line."""
     is_typed = str(file) == STANDARD_STREAM and sys.stdin.isatty()
-    lines, size = [], 0
+    lines = []
+    size = 0
     for number, line in enumerate(read_lines(file, encoding=encoding), 1):
         if len(line) > max_length:
             raise InputError(
@@ -76,5 +77,6 @@ def _batches(file: Path, encoding: str | None, max_length: int) -> Iterator[list
         size += len(line) + 10
         if is_typed or size > _BATCH_CHARACTERS:
             yield lines
-            lines, size = [], 0
+            lines = []
+            size = 0
     yield lines

@@ -31,7 +31,8 @@ def unpack(kind: str, data: bytes, source: str = "") -> dict[str, Any]:
     line, _, payload = bytes(data).partition(b"\n")
     try:
         header = json.loads(line)
-        saved_kind, version = header["kind"], int(header["format"])
+        saved_kind = header["kind"]
+        version = int(header["format"])
     except (ValueError, KeyError, TypeError, OverflowError) as error:
         raise damaged(name, "it has no spacy-mst header") from error
     if version > FORMAT_VERSION:

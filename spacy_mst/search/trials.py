@@ -45,7 +45,8 @@ def measure_gain(new: np.ndarray, old: np.ndarray, lengths: np.ndarray) -> Gain:
     The noise is twice the standard error over sentences, or over seeds if that is larger.
     """
     differences = 100 * (new - old) / lengths.sum()
-    by_seed, by_sentence = differences.sum(axis=1), differences.mean(axis=0)
+    by_seed = differences.sum(axis=1)
+    by_sentence = differences.mean(axis=0)
     points = by_seed.mean()
     if len(lengths) < 2:
         return Gain(float(points), np.inf)
@@ -103,7 +104,8 @@ class Trials:
         return measure_gain(self._right(new, seeds), self._right(old, seeds), self._lengths)
 
     def _right(self, templates: TemplateSet, seeds: Iterable[int]) -> np.ndarray:
-        text, results = format_templates(templates), []
+        text = format_templates(templates)
+        results = []
         for seed in seeds:
             if (text, seed) not in self._results:
                 self._results[text, seed] = self._run(templates, seed)

@@ -9,7 +9,9 @@ from spacy_mst.components.conversion.token_data import WORD, token_values
 from spacy_mst.models.punctuation import FINAL_MARKS, is_final_mark
 
 # Of two alignments, the one with fewer gaps wins, then the one that parts fewer words from heads.
-_GAP_COST, _CUT_COST, _RESPELLING_COST = 3, 1, 10
+_GAP_COST = 3
+_CUT_COST = 1
+_RESPELLING_COST = 10
 # A tokenizer may leave these on a word from which the compression took them.
 _CLINGING_MARKS = ".'’\"`"
 
@@ -45,7 +47,8 @@ def align(doc: Doc, compression: str) -> list[bool] | None:
 
 def _align(doc: Doc, pieces: list[str]) -> list[bool] | None:
     """Match by characters, since a tokenizer may divide the two texts differently."""
-    target, inside_word = "".join(pieces), _offsets_inside_words(pieces)
+    target = "".join(pieces)
+    inside_word = _offsets_inside_words(pieces)
     full_words = token_values(doc, WORD)
     # The best path to each offset of the target: of those that a gap follows, and of those that
     # end at the token before this one.
@@ -54,7 +57,8 @@ def _align(doc: Doc, pieces: list[str]) -> list[bool] | None:
     for token in doc:
         if token.is_space:
             continue
-        index, head = token.i, token.head.i
+        index = token.i
+        head = token.head.i
         extended: dict[int, _Path] = {}
         for spelling, cost in _spellings(token.text, full_words.get(index)).items():
             start = target.find(spelling)
@@ -76,7 +80,8 @@ def _align(doc: Doc, pieces: list[str]) -> list[bool] | None:
         return None
     kept = [False] * len(doc)
     while path.before:
-        kept[path.token], path = True, path.before
+        kept[path.token] = True
+        path = path.before
     return kept
 
 

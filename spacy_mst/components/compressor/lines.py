@@ -38,7 +38,8 @@ def require_phrases(doc: Doc, phrases: Sequence[str]) -> None:
         offset: index for index, offset in enumerate(accumulate(map(len, forms), initial=0))
     }
     for phrase in phrases:
-        wanted, n_spaces = fold(phrase), len(phrase.split()) - 1
+        wanted = fold(phrase)
+        n_spaces = len(phrase.split()) - 1
         for start, first in token_at.items():
             if text.startswith(wanted, start) and (last := token_at.get(start + len(wanted))):
                 tokens = doc[first:last]

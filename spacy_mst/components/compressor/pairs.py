@@ -1,6 +1,7 @@
 """Sentences with their compressions, from JSON Lines."""
 
 import json
+import re
 import warnings
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from spacy_mst.treebank.limits import MAX_LISTED_FAULTS, MAX_PAIRS
 from spacy_mst.treebank.lines import FilePath, input_files, read_lines, source_name
 
 _EXAMPLE = '{"text": "...", "compression": "..."}'
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
 _MAX_LISTED = 10
 # Aligning takes quadratic time on repetitive text, and no sentence is this long.
 _MAX_CHARACTERS = 5000
@@ -31,7 +33,8 @@ def read_pairs(
     Raises:
         InputError: If there is no pair, or if a line is faulty and `skip_faulty` is not set.
     """
-    pairs, faults = [], []
+    pairs = []
+    faults = []
     for source, number, line in _lines(path, encoding):
         try:
             pairs.append(Pair(*_parse_line(line), source, number))
@@ -44,9 +47,10 @@ def read_pairs(
     if faults:
         count = f"{len(faults)} of {len(faults) + len(pairs)} lines"
         listed = "".join(f"\n  {fault}" for fault in faults[:_MAX_LISTED])
-        listed += f"\n  and {len(faults) - _MAX_LISTED} more" * (len(faults) > _MAX_LISTED)
+        if len(faults) > _MAX_LISTED:
+            listed += f"\n  and {len(faults) - _MAX_LISTED} more"
         if not (skip_faulty and pairs):
-            remedy = "\nMend them, or leave them out with --skip-faulty." * bool(pairs)
+            remedy = "\nMend them, or leave them out with --skip-faulty." if pairs else ""
             raise InputError(f"{source_name(path)}: faults in {count}:{listed}{remedy}")
         warnings.warn(f"{source_name(path)}: left out {count}:{listed}", DataWarning, stacklevel=2)
     if not pairs:
@@ -84,6 +88,6 @@ def _field(record: dict[str, object], name: str) -> str:
         raise InputError(f'"{name}" is empty')
     if len(value) > _MAX_CHARACTERS:
         raise InputError(f'"{name}" has more than {_MAX_CHARACTERS} characters; give one sentence')
-    if any("\ud800" <= character <= "\udfff" for character in value * (not value.isascii())):
+    if _SURROGATE.search(value):
         raise InputError(f'"{name}" has half of a \\u surrogate pair, which is no character')
     return value

@@ -77,21 +77,19 @@ class MSTCompressor(LinearPipe[CompressorModel]):
 
     def score(self, examples: Iterable[Example], **options: Any) -> dict[str, Any]:
         """Precision, recall and F1 of the kept tokens, and the share of all tokens that is kept."""
-        score, n_tokens = PRFScore(), 0
+        score = PRFScore()
+        n_tokens = 0
         for example in examples:
             if _has_compression(example.reference):
                 score.score_set(_kept_offsets(example.predicted), _kept_offsets(example.reference))
                 n_tokens += sum(not token.is_space for token in example.predicted)
-        values = (
-            score.precision,
-            score.recall,
-            score.fscore,
-            (score.tp + score.fp) / (n_tokens or 1),
-        )
-        names = ("compression_p", "compression_r", "compression_f", "compression_rate")
-        return {
-            name: value if n_tokens else None for name, value in zip(names, values, strict=True)
+        values = {
+            "compression_p": score.precision,
+            "compression_r": score.recall,
+            "compression_f": score.fscore,
+            "compression_rate": (score.tp + score.fp) / (n_tokens or 1),
         }
+        return values if n_tokens else dict.fromkeys(values)
 
     def respell(self, batch: Batch) -> Batch:
         """Brackets and quotation marks stay as typed, since each must be kept with its partner."""

@@ -38,7 +38,7 @@ def compression_text(sentence: Span, kept: Sequence[Token], required: Sequence[T
     for left, right, form in zip(kept, kept[1:], forms[1:], strict=False):
         is_added_stop = right.text == "." and right.i > left.i + 1 and _final_mark(text)
         if not is_added_stop:
-            text += " " * _needs_space(left, right, openers) + form
+            text += " " + form if _needs_space(left, right, openers) else form
     return text if _final_mark(text) else text + _final_mark(sentence.text)
 
 
@@ -70,10 +70,12 @@ def _without_strays(
     places = {token.i for token in kept}
     for opening, closing in pairs:
         is_whole = opening in places and closing in places
-        if not is_whole or places.isdisjoint(range(opening + 1, closing)):
-            places -= set() if required & {opening, closing} else {opening, closing}
+        is_stray = not is_whole or places.isdisjoint(range(opening + 1, closing))
+        if is_stray and required.isdisjoint((opening, closing)):
+            places -= {opening, closing}
     kept = [token for token in kept if token.i in places]
-    openers, closers = {pair[0] for pair in pairs}, {pair[1] for pair in pairs}
+    openers = {pair[0] for pair in pairs}
+    closers = {pair[1] for pair in pairs}
     tidy: list[Token] = []
     for token, following in zip(kept, [*kept[1:], None], strict=False):
         lost_left = token != words[0] and token.i - 1 not in places

@@ -11,7 +11,8 @@ from spacy_mst.batch.batch import NO_HEAD, Batch
 from spacy_mst.components.conversion.token_data import PREDICTED_TAGS
 from spacy_mst.components.conversion.tokens import Tokens
 
-_MORPH, _LEMMA = 2, 3
+_MORPH = 2
+_LEMMA = 3
 
 
 class DocSentences:

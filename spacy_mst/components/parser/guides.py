@@ -71,7 +71,8 @@ class GuideReader:
             offset = guide.offsets[token]
             head = targets.get(token + offset)
             if head is not None and (head == target) == (offset == 0):
-                moved.offsets[target], moved.labels[target] = head - target, guide.labels[token]
+                moved.offsets[target] = head - target
+                moved.labels[target] = guide.labels[token]
         return moved
 
     def keep(self, doc: Doc, guide: Guide) -> None:

@@ -79,10 +79,12 @@ class MSTRoles(LinearPipe[RoleModel]):
     def score(self, examples: Iterable[Example], **options: Any) -> dict[str, Any]:
         """The F1 of predicates and of their senses, and the scores of labelled arguments."""
         labelled = [example for example in examples if has_roles(example.reference)]
-        predicates, senses, roles = scores = PRFScore(), PRFScore(), PRFScore()
+        predicates = PRFScore()
+        senses = PRFScore()
+        roles = PRFScore()
         for example in labelled:
             answers = _items(example.predicted), _items(example.reference)
-            for score, found, right in zip(scores, *answers, strict=True):
+            for score, found, right in zip((predicates, senses, roles), *answers, strict=True):
                 score.score_set(found, right)
         values = {
             "predicate_f": predicates.fscore,

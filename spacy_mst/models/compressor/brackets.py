@@ -24,8 +24,10 @@ def is_mark(text: str) -> bool:
 @lru_cache(1 << 12)
 def bracket_family(text: str) -> str:
     """The same for an opening and a closing bracket or quotation mark, and "" for other text."""
-    if text in _QUOTES or len(text) != 1 or unicodedata.category(text) not in ("Ps", "Pe"):
-        return _QUOTES.get(text, "")
+    if text in _QUOTES:
+        return _QUOTES[text]
+    if len(text) != 1 or unicodedata.category(text) not in ("Ps", "Pe"):
+        return ""
     return " ".join(word for word in unicodedata.name(text).split() if word not in _SIDE_WORDS)
 
 
@@ -40,9 +42,14 @@ def match_brackets(marks: Iterable[tuple[int, str, bool]]) -> list[tuple[int, in
     waiting: dict[str, deque[int]] = {}
     for place, text, ends_word in marks:
         own = waiting.setdefault(bracket_family(text), deque(maxlen=_MAX_DEPTH))
-        is_quote = text in _QUOTES
-        if own and (text[0] != "`" if is_quote else unicodedata.category(text) == "Pe"):
+        if text in _QUOTES:
+            may_open = not ends_word
+            may_close = text[0] != "`"
+        else:
+            may_open = unicodedata.category(text) == "Ps"
+            may_close = not may_open
+        if own and may_close:
             pairs.append((own.pop(), place))
-        elif not ends_word if is_quote else unicodedata.category(text) == "Ps":
+        elif may_open:
             own.append(place)
     return pairs

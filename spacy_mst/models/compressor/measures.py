@@ -12,7 +12,8 @@ from spacy_mst.features.hashing import hash_strings
 from spacy_mst.features.words import POS_COLUMN, Words
 from spacy_mst.jit.decorators import inline, kernel, step
 
-LABEL, SPACING = "dep", "spacing"
+LABEL = "dep"
+SPACING = "spacing"
 # The attributes that measures are made from.
 INPUTS = ("word", LABEL, SPACING)
 # Indexed by 2 * (a space before the word) + (a space after it).
@@ -63,14 +64,16 @@ def _bucket(count: int) -> int:
     """0 to 4 stay as they are. Each further class is half as wide again: 5-6, 7-9, 10-13..."""
     number = limit = 4
     while count > limit:
-        number, limit = number + 1, limit + limit // 2
+        number += 1
+        limit += limit // 2
     return min(count, number)
 
 
 @kernel
 def _measure(starts: np.ndarray, tokens: _Tokens, measures: np.ndarray) -> None:
     for sentence in range(len(starts) - 1):
-        start, end = starts[sentence], starts[sentence + 1] - 1
+        start = starts[sentence]
+        end = starts[sentence + 1] - 1
         _measure_places(tokens, start, end, measures)
         opening = start
         for closing in range(start + 1, end + 1):
@@ -88,9 +91,11 @@ def _measure_places(tokens: _Tokens, start: int, end: int, measures: np.ndarray)
     lead = start
     for row in range(start + 1, end):
         own = measures[row]
-        own.position, own.remaining = _bucket(row - start), _bucket(end - row)
+        own.position = _bucket(row - start)
+        own.remaining = _bucket(end - row)
         own.total = _bucket(end - start)
-        own.lead, own.leads = tokens.forms[lead], 1 + min(leads_seen, 4)
+        own.lead = tokens.forms[lead]
+        own.leads = 1 + min(leads_seen, 4)
         own.marks_before = 1 + min(marks_seen, 4)
         marks_seen += tokens.is_break[row]
         own.marks_after = 1 + min(n_marks - marks_seen, 4)
@@ -108,9 +113,11 @@ def _measure_segment(
         n_verbs += tokens.is_verb[row]
     for row in range(opening + 1, min(closing + 1, end)):
         own = measures[row]
-        own.segment_word, own.segment_pos = tokens.forms[opening + 1], tokens.tags[opening + 1]
+        own.segment_word = tokens.forms[opening + 1]
+        own.segment_pos = tokens.tags[opening + 1]
         own.segment_marks = tokens.forms[opening] * _MIXER + tokens.forms[closing]
-        own.segment_length, own.segment_verbs = _bucket(closing - opening), 1 + min(n_verbs, 2)
+        own.segment_length = _bucket(closing - opening)
+        own.segment_verbs = 1 + min(n_verbs, 2)
         own.segment_position = _bucket(row - opening)
         own.segment_next = tokens.forms[min(closing + 1, end)]
 
@@ -118,16 +125,23 @@ def _measure_segment(
 @step
 def _measure_tree(tokens: _Tokens, start: int, end: int, measures: np.ndarray) -> None:
     for row in range(start + 1, end):
-        top, depth, path, branch = row, 0, 1, 1
+        top = row
+        depth = 0
+        path = 1
+        branch = 1
         measures[row].subtree += 1
         # The bound on the depth stops a cycle, which spaCy lets a user write.
         while tokens.heads[top] > 0 and depth < end - start:
             head = start + tokens.heads[top]
             branch = tokens.labels[top] + (head < top)
-            top, depth, path = head, depth + 1, path * _MIXER + branch
+            top = head
+            depth += 1
+            path = path * _MIXER + branch
             measures[top].subtree += 1
         own = measures[row]
-        own.depth, own.path, own.branch = 1 + _bucket(depth), path, branch
+        own.depth = 1 + _bucket(depth)
+        own.path = path
+        own.branch = branch
         own.from_root = 1 + 2 * _bucket(abs(row - top)) + (row < top)
         is_apart = False
         for between in range(min(row, top), max(row, top)):

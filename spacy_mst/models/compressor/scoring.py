@@ -50,14 +50,16 @@ class Scorer:
     """Scores the sentences of a batch, one at a time, with the weights as they are then."""
 
     def __init__(self, table: TemplateTable, weights: np.ndarray, batch: Padded) -> None:
-        self._weights, self._batch = weights, batch
+        self._weights = weights
+        self._batch = batch
         self._extractor = new_extractor(table, table_bits(weights), batch.words)
         self._sizes = np.diff(batch.words.starts).tolist()
 
     def scores(self, sentence: int) -> np.ndarray:
         """float64, (n + 2, n + 2), as `best_compression` takes them."""
         size = self._sizes[sentence]
-        scores, word_scores = np.zeros((size, size)), np.zeros((size, N_WORD_SECTIONS))
+        scores = np.zeros((size, size))
+        word_scores = np.zeros((size, N_WORD_SECTIONS))
         _score(self._extractor, self._weights, self._batch, sentence, word_scores, scores)
         return scores
 
@@ -75,7 +77,8 @@ class Scorer:
 
 @step
 def _open(extractor: Extractor, batch: Padded, sentence: int) -> _Sentence:
-    start, stop = batch.words.starts[sentence], batch.words.starts[sentence + 1]
+    start = batch.words.starts[sentence]
+    stop = batch.words.starts[sentence + 1]
     context = open_sentence(extractor, batch.words, sentence, batch.heads)
     return _Sentence(context, batch.heads[start:stop], batch.enclosures[start:stop])
 
@@ -211,7 +214,8 @@ def _count_gap(heads: np.ndarray, left: int, right: int, sign: int, uses: np.nda
     uses[left, BEFORE] += sign
     uses[right, AFTER] += sign
     for word in range(1, len(heads) - 1):
-        is_dropped, head_is_dropped = left < word < right, left < heads[word] < right
+        is_dropped = left < word < right
+        head_is_dropped = left < heads[word] < right
         if is_dropped != head_is_dropped:
             uses[word, PHRASE if is_dropped else ORPHAN] += sign
         uses[word, DROPPED] += sign * is_dropped

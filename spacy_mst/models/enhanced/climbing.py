@@ -52,7 +52,8 @@ def _score_offers(
 ) -> int:
     """Offer each word the heads that are near it in the tree, and return the number of offers."""
     attributes = open_sentence(extractor, words, sentence, heads).attributes
-    tree, count = heads[words.starts[sentence] :], 0
+    tree = heads[words.starts[sentence] :]
+    count = 0
     for dep in range(1, len(attributes)):
         for head in range(max(1, dep - REACH), min(len(attributes), dep + REACH + 1)):
             shape = route(tree, head, dep)
@@ -60,7 +61,8 @@ def _score_offers(
                 twin = find_twin(extractor, attributes, head, dep)
                 n_features = write_features(extractor, head, dep, twin, shape, 0)
                 arc = offers.arcs[count]
-                arc.head, arc.dep = head, dep
+                arc.head = head
+                arc.dep = dep
                 arc.score = sum_weights(weights, extractor.features, n_features)
                 count += 1
     return count
@@ -79,12 +81,14 @@ def _climb_batch(
     """Go on from `sentence` while `room` lasts. Returns the next one, and the arcs' count."""
     used = 0
     while sentence < len(words.starts) - 1 and used + len(offers.arcs) <= room.shape[1]:
-        start, stop = words.starts[sentence], words.starts[sentence + 1]
+        start = words.starts[sentence]
+        stop = words.starts[sentence + 1]
         count = _score_offers(extractor, weights, words, heads, sentence, offers)
         add_arcs(heads[start:stop], offers, count)
         for arc in offers.arcs[:count]:
             if arc.state == ADDED:
-                room[0, used], room[1, used] = start + arc.dep, arc.head
+                room[0, used] = start + arc.dep
+                room[1, used] = arc.head
                 used += 1
         sentence += 1
     return sentence, used
@@ -108,10 +112,14 @@ def _learn_batch(
     difference: Difference,
 ) -> float:
     """The loss leaves out gold arcs that are not on offer, since no weights could find them."""
-    words, gold_heads, total = graphs.words, graphs.arcs.heads, 0.0
+    words = graphs.words
+    gold_heads = graphs.arcs.heads
+    total = 0.0
     for sentence in range(len(words.starts) - 1):
-        start, stop = words.starts[sentence], words.starts[sentence + 1]
-        tree, attributes = graphs.heads[start:stop], words.attributes[start:stop]
+        start = words.starts[sentence]
+        stop = words.starts[sentence + 1]
+        tree = graphs.heads[start:stop]
+        attributes = words.attributes[start:stop]
         count = _score_offers(extractor, learner.weights, words, graphs.heads, sentence, offers)
         for arc in offers.arcs[:count]:
             arc.score += -1 if _is_gold(gold_heads, first_arcs, start + arc.dep, arc.head) else 1

@@ -11,16 +11,20 @@ from spacy_mst.features.words import Words
 from spacy_mst.jit.decorators import step
 
 # A word's label in the tree, and the part of it before any colon.
-LABEL, RELATION = "label", "relation"
-LABEL_COLUMN, RELATION_COLUMN = 1, 2
+LABEL = "label"
+RELATION = "relation"
+LABEL_COLUMN = 1
+RELATION_COLUMN = 2
 
-ARCS, LABELS = "further_arc", "graph_label"
+ARCS = "further_arc"
+LABELS = "graph_label"
 # The twin is the head's last child that has the dependent's relation.
 _SECTION = Section(("head", "dep", "twin"), tree=True, extra_attributes=(LABEL, RELATION))
 SECTIONS = {ARCS: _SECTION, LABELS: _SECTION}
 
 # A further head is at most this many arcs away in the tree, and this many words in the sentence.
-MAX_STEPS, REACH = 3, 60
+MAX_STEPS = 3
+REACH = 60
 FAR = 0
 
 

@@ -115,7 +115,8 @@ class EnhancedModel:
         if not in_tree:
             first = np.zeros(len(rows), np.int64)
             return Choices(self._hashes, first, first + len(self.labels))
-        own, known = graphs.words.attributes[rows, RELATION_COLUMN], self._relations
+        own = graphs.words.attributes[rows, RELATION_COLUMN]
+        known = self._relations
         return Choices(self._hashes, known.searchsorted(own), known.searchsorted(own, "right"))
 
     def _name(

@@ -42,15 +42,15 @@ def name_arcs(
     """int64, (arcs,). The number of each arc's best label, or -1 if it has no choice."""
     # A learner that is never updated lets one compiled kernel serve for both jobs.
     idle = new_learner(new_weights(MIN_BITS))._replace(weights=weights)
-    return _run(table, idle, graphs, choices, training=False)
+    return _name_all(table, idle, graphs, choices, training=False)
 
 
 def train_naming(table: TemplateTable, learner: Learner, graphs: Graphs, choices: Choices) -> None:
     """One pass, with an update for each arc whose label is one of several choices."""
-    _run(table, learner, graphs, choices, training=True)
+    _name_all(table, learner, graphs, choices, training=True)
 
 
-def _run(
+def _name_all(
     table: TemplateTable, learner: Learner, graphs: Graphs, choices: Choices, *, training: bool
 ) -> np.ndarray:
     extractor = new_extractor(table, table_bits(learner.weights), graphs.words)
@@ -72,25 +72,32 @@ def _name_batch(
     difference: Difference,
     best: np.ndarray,
 ) -> None:
-    words, arcs, opened = graphs.words, graphs.arcs, -1
+    words = graphs.words
+    arcs = graphs.arcs
+    opened = -1
     for arc, sentence in enumerate(sentences):
         if choices.last[arc] - choices.first[arc] < 2:
             continue
         if sentence != opened:
             open_sentence(extractor, words, sentence, graphs.heads)
             opened = sentence
-        start, stop = words.starts[sentence], words.starts[sentence + 1]
-        head, dep, gold = arcs.heads[arc], arcs.rows[arc] - start, arcs.labels[arc]
+        start = words.starts[sentence]
+        stop = words.starts[sentence + 1]
+        head = arcs.heads[arc]
+        dep = arcs.rows[arc] - start
+        gold = arcs.labels[arc]
         twin = find_twin(extractor, words.attributes[start:stop], head, dep)
         shape = route(graphs.heads[start:stop], head, dep)
-        best_score, can_be_right = -np.inf, False
+        best_score = -np.inf
+        can_be_right = False
         for label in range(choices.first[arc], choices.last[arc]):
             count = write_features(extractor, head, dep, twin, shape, choices.hashes[label])
             cost = training and choices.hashes[label] != gold
             score = sum_weights(learner.weights, extractor.features, count) + cost
             can_be_right |= not cost
             if score > best_score:
-                best[arc], best_score = label, score
+                best[arc] = label
+                best_score = score
         if training and can_be_right:
             found = choices.hashes[best[arc]]
             if found != gold:
