@@ -9,11 +9,16 @@ from typing import Any
 
 import numba
 from llvmlite import binding as llvm
-from numba.core import codegen, compiler, types
+from numba.core import codegen, compiler, typed_passes, types, untyped_passes
+
+from spacy_mst.jit.quick_lowering import QuickLowering
 
 _DEFAULT_FLAGS = compiler.Flags()
 _DEFAULT_VALUES = _DEFAULT_FLAGS.values()
 _FLAGS_HASH = hash(_DEFAULT_FLAGS)
+
+# Kernels have no array expressions and no closures.
+_NEEDLESS_PASSES = (typed_passes.NopythonRewrites, untyped_passes.InlineClosureLikes)
 
 _OPTIONS: dict[str, Any] = {
     "nogil": True,
@@ -55,7 +60,24 @@ class _QuickFlags(compiler.Flags):
         return _DEFAULT_VALUES | self._values
 
 
-class _LinkOnlyLibrary(codegen.JITCodeLibrary):
+class _KernelLibrary(codegen.JITCodeLibrary):
+    """A kernel's code, which is optimized once, when its steps have been linked in."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        """Only tidy up, so that callers have less to copy."""
+        module.data_layout = self._codegen._data_layout
+        passes = llvm.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+        passes.run(module, self._codegen._pass_builder())
+
+    def _optimize_final_module(self) -> None:
+        builder = self._codegen._pass_builder()
+        builder.getModulePassManager().run(self._final_module, builder)
+
+
+class _LinkOnlyLibrary(_KernelLibrary):
     """A step's code, which is optimized and turned into machine code only inside its callers.
 
     numba would do both for the step alone too, and again at each level of calls.
@@ -79,13 +101,25 @@ class _LinkOnlyLibrary(codegen.JITCodeLibrary):
 
 
 class _KernelCompiler(compiler.Compiler):
+    _library_class = _KernelLibrary
+
     def compile_extra(self, function: Callable[..., Any]) -> Any:
         if hasattr(self.state.flags, "_values"):
             self.state.flags = _QuickFlags(self.state.flags)
+        self.state.library = self._library_class(self.state.targetctx.codegen(), function.__name__)
+        self.state.library.enable_object_caching()
         return super().compile_extra(function)
+
+    def define_pipelines(self) -> Any:
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [
+            (QuickLowering if each is typed_passes.NativeLowering else each, description)
+            for each, description in pipeline.passes
+            if each not in _NEEDLESS_PASSES
+        ]
+        pipeline.finalize()
+        return [pipeline]
 
 
 class _StepCompiler(_KernelCompiler):
-    def compile_extra(self, function: Callable[..., Any]) -> Any:
-        self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), function.__name__)
-        return super().compile_extra(function)
+    _library_class = _LinkOnlyLibrary
