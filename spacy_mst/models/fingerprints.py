@@ -4,6 +4,7 @@ import numpy as np
 
 from spacy_mst.batch.batch import Batch
 from spacy_mst.features.encoding import form_table
+from spacy_mst.features.hashing import hash_strings
 
 _MIXERS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0xBF58476D1CE4E5B9], np.uint64)
 
@@ -17,3 +18,9 @@ def fingerprints(batch: Batch, answers: np.ndarray) -> list[int]:
     mixed *= _MIXERS[2]
     mixed ^= mixed >> np.uint64(29)
     return np.add.reduceat(mixed, batch.bounds[:-1]).tolist()
+
+
+def tag_fingerprints(batch: Batch) -> list[int]:
+    """A 64-bit hash of each sentence's forms and tags."""
+    hashes = hash_strings(["\t".join(tags) for tags in batch.tags.values])
+    return fingerprints(batch, hashes[batch.tags.choices])

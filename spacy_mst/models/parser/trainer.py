@@ -6,7 +6,7 @@ from spacy_mst.batch.batch import NO_HEAD, Batch
 from spacy_mst.batch.columns import Column
 from spacy_mst.models.enhanced.model import EnhancedModel
 from spacy_mst.models.enhanced.trainer import EnhancedTrainer
-from spacy_mst.models.fingerprints import fingerprints
+from spacy_mst.models.fingerprints import fingerprints, tag_fingerprints
 from spacy_mst.models.labels import NO_LABEL, count_root_labels, new_labels, number_labels
 from spacy_mst.models.parser.labeller import Trees
 from spacy_mst.models.parser.model import ParserModel, with_usable_guide
@@ -31,26 +31,35 @@ class ParserTrainer:
         self._settings = settings
         self._cascade = CascadeTrainer(model.cascade, settings)
         self._random = np.random.default_rng(settings.seed)
-        self._seen: set[int] = set()
+        self._seen_trees: set[int] = set()
+        self._seen_tags: set[int] = set()
         self._enhanced = None
         if settings.several_heads:
             model.enhanced = model.enhanced or EnhancedModel.untrained(settings.table_bits)
             self._enhanced = EnhancedTrainer(model.enhanced, settings.max_length, settings.seed)
 
     def meet(self, gold: Batch) -> None:
-        """New trees give their labels and train the pruner. Other tags do not make a tree new."""
-        keys = fingerprints(gold, gold.heads)
-        is_new = np.array([key not in self._seen for key in keys], bool)
-        self._seen.update(keys)
+        """New trees give their labels and their words' counts, and train the pruner.
+
+        It also learns from a known tree under other tags, to allow for a tagger's mistakes.
+        """
+        has_arcs = gold.has_any(gold.heads >= 0)
+        is_new = _note_new(fingerprints(gold, gold.heads), self._seen_trees) & has_arcs
+        is_retagged = _note_new(tag_fingerprints(gold), self._seen_tags) & has_arcs & ~is_new
         if self._enhanced:
             self._enhanced.meet(gold)
-        add_labels(self._model, gold)
-        new = gold.take(is_new & gold.has_any(gold.heads >= 0))
-        if new.n_words:
-            model = self._model
+        model = self._model
+        add_labels(model, gold)
+        if is_new.any():
+            new = gold.take(is_new)
             model.input_check.learn(new, model.reads_lemmas)
             model.root_labels += count_root_labels(new)
-            self._cascade.train_pruner(gold_trees(model, new, self._settings))
+            trees = gold_trees(model, new, self._settings)
+            self._cascade.count_words(trees)
+            self._cascade.train_pruner(trees)
+        if is_retagged.any():
+            retagged = gold_trees(model, gold.take(is_retagged), self._settings)
+            self._cascade.train_pruner(retagged, passes=1)
 
     def train(self, gold: Batch) -> float:
         self.has_trained = True
@@ -92,3 +101,10 @@ def gold_trees(model: ParserModel, gold: Batch, settings: Settings) -> Trees:
     labels = number_labels(model.labels, pieces, pieces.labels)
     labels[heads <= 0] = NO_LABEL
     return Trees(model.encode(pieces), heads, labels)
+
+
+def _note_new(keys: list[int], seen: set[int]) -> np.ndarray:
+    """bool. Which of the keys were not yet in `seen`, to which they are added."""
+    is_new = np.array([key not in seen for key in keys], bool)
+    seen.update(keys)
+    return is_new

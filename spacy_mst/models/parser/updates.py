@@ -68,11 +68,9 @@ class CascadeTrainer:
         self._dropout.count(trees.words)
         self._n_words += len(trees.heads)
 
-    def train_pruner(self, trees: Trees) -> None:
-        """Call this once for each new sentence, before `train`. It also counts the words."""
-        self.count_words(trees)
+    def train_pruner(self, trees: Trees, passes: int = _PRUNER_PASSES) -> None:
         if self._pruner:
-            for _ in range(_PRUNER_PASSES):
+            for _ in range(passes):
                 words, heads, _ = self._shuffled(trees)
                 train_pruner(self._model.tables.pruner, self._pruner, words, heads)
 

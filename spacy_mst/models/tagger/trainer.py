@@ -8,10 +8,9 @@ import numpy as np
 from spacy_mst.batch.batch import UNTAGGED, Batch
 from spacy_mst.batch.columns import Column
 from spacy_mst.errors import InputError
-from spacy_mst.features.hashing import hash_strings
 from spacy_mst.features.words import join_words
 from spacy_mst.learning.online import averaged, new_difference, new_learner
-from spacy_mst.models.fingerprints import fingerprints
+from spacy_mst.models.fingerprints import tag_fingerprints
 from spacy_mst.models.folds import FOLDS, Folds
 from spacy_mst.models.sequence import SequenceSettings
 from spacy_mst.models.tagger.lexicon import NO_ANALYSIS, WIDTH, Entries, Lexicon
@@ -48,7 +47,7 @@ class TaggerTrainer:
     def meet(self, gold: Batch) -> None:
         """Give each new sentence a fold, and add it to the tags and the lexicon."""
         gold = cut_evenly(gold)
-        keys = _fingerprints(gold)
+        keys = tag_fingerprints(gold)
         new = self._folds.add(keys)
         if len(new):
             self._count(gold.take(new), self._folds.of(keys)[new])
@@ -69,7 +68,7 @@ class TaggerTrainer:
         lesson = Lesson(self._learner, new_difference(capacity), answers, noise, self._dropout)
         learn_sentences(search, sentences, lesson, self._random.permutation(len(gold.lengths)))
         guesses = np.where(answers == NO_ANALYSIS, NO_ANALYSIS, search.choices)[gold.rows]
-        for sentence, key in enumerate(_fingerprints(gold)):
+        for sentence, key in enumerate(tag_fingerprints(gold)):
             if key not in self._first_guesses:
                 self._first_guesses[key] = guesses[gold.words_of(sentence)]
         return float(np.count_nonzero(guesses != answers[gold.rows]))
@@ -78,7 +77,7 @@ class TaggerTrainer:
         """The tags that `train` chose on first meeting each word, before it learned the answer."""
         gold = cut_evenly(gold)
         guesses = np.full(gold.n_words, NO_ANALYSIS)
-        for sentence, key in enumerate(_fingerprints(gold)):
+        for sentence, key in enumerate(tag_fingerprints(gold)):
             guesses[gold.words_of(sentence)] = self._first_guesses.get(key, NO_ANALYSIS)
         return Column([UNTAGGED, *self._model.tagset.analyses], guesses - NO_ANALYSIS)
 
@@ -105,7 +104,7 @@ class TaggerTrainer:
 
     def _encode_by_fold(self, gold: Batch) -> tuple[Batch, Described]:
         """The batch in the order of its folds, each described by the lexicon of the others."""
-        folds = self._folds.of(_fingerprints(gold))
+        folds = self._folds.of(tag_fingerprints(gold))
         encoded = [
             self._model.encode(gold.take(folds == fold), self._entries[fold])
             for fold in np.unique(folds)
@@ -113,11 +112,6 @@ class TaggerTrainer:
         words, *others = zip(*encoded, strict=True)
         sentences = Described(join_words(words), *map(np.concatenate, others))
         return gold.take(folds.argsort(kind="stable")), sentences
-
-
-def _fingerprints(gold: Batch) -> list[int]:
-    hashes = hash_strings(["\t".join(tags) for tags in gold.tags.values])
-    return fingerprints(gold, hashes[gold.tags.choices])
 
 
 def _copy(model: TaggerModel, weights: np.ndarray) -> TaggerModel:

@@ -171,15 +171,19 @@ def test_a_model_carries_its_own_templates(train, tmp_path):
     assert parse_crossing(spacy.load(tmp_path / "model")) == parse_crossing(nlp)
 
 
-def test_a_known_sentence_with_other_tags_is_not_counted_again(train, sample):
-    def pruner_and_counts(nlp):
+def test_a_known_sentence_with_other_tags_trains_the_pruner_once_and_is_not_counted(train, sample):
+    nlp = train(epochs=1)
+    examples = read_examples(nlp, sample["train"])
+
+    def pruner_and_counts_after_update():
+        nlp.update(examples)
         model = nlp.get_pipe("mst_parser").trained_model()
         return model.weight_tables["pruner"].tobytes(), dict(model.input_check.counts)
 
-    nlp = train(epochs=1)
-    before = pruner_and_counts(nlp)
-    examples = read_examples(nlp, sample["train"])
+    first_pruner, first_counts = pruner_and_counts_after_update()
     for example in examples:
         example.predicted[0].pos_ = "X"
-    nlp.update(examples)
-    assert pruner_and_counts(nlp) == before
+    pruner, counts = pruner_and_counts_after_update()
+    assert pruner != first_pruner
+    assert counts == first_counts
+    assert pruner_and_counts_after_update() == (pruner, counts)
