@@ -54,6 +54,8 @@ class Runs(NamedTuple):
 
 @dataclass
 class SenterModel:
+    """Templates and their weights. A positive sum starts a sentence."""
+
     templates: TemplateSet
     weights: np.ndarray
 
@@ -139,7 +141,8 @@ def _chain_lone_sentences(gold: Batch) -> Batch:
 @kernel
 def _split_runs(extractor: Extractor, weights: np.ndarray, runs: Runs) -> None:
     for run in range(len(runs.words.starts) - 1):
-        context, first = sentence_context(extractor, runs.words, run), 1
+        context = sentence_context(extractor, runs.words, run)
+        first = 1
         starts = runs.boundaries[runs.words.starts[run] :]
         starts[1] = STARTS
         for word in range(2, len(context.attributes)):
@@ -147,7 +150,8 @@ def _split_runs(extractor: Extractor, weights: np.ndarray, runs: Runs) -> None:
                 count = _write_features(extractor, context, first, word)
                 is_start = sum_weights(weights, extractor.features, count) > 0
                 starts[word] = STARTS if is_start else CONTINUES
-            first = word if starts[word] == STARTS else first
+            if starts[word] == STARTS:
+                first = word
 
 
 @kernel
@@ -160,9 +164,11 @@ def _learn_runs(
     noise: int,
     dropout: float,
 ) -> float:
-    errors, threshold = 0.0, int(dropout * 2**32)
+    errors = 0.0
+    threshold = int(dropout * 2**32)
     for run in order:
-        context, first = sentence_context(extractor, runs.words, run), 1
+        context = sentence_context(extractor, runs.words, run)
+        first = 1
         gold = runs.boundaries[runs.words.starts[run] :]
         for word in range(2, len(context.attributes)):
             score = 0.0
@@ -171,12 +177,14 @@ def _learn_runs(
                 if noise >= threshold:
                     score += learner.weights[feature]
                     add_feature(difference, feature, gold[word])
-            errors += gold[word] != UNKNOWN and (score > 0) != (gold[word] == STARTS)
+            if gold[word] != UNKNOWN and (score > 0) != (gold[word] == STARTS):
+                errors += 1
             loss = _START_MARGIN if gold[word] == STARTS else 1.0
             if score * gold[word] >= loss:
                 difference.size[0] = 0
             learn(learner, difference, loss)
-            first = word if score > 0 else first
+            if score > 0:
+                first = word
     return errors
 
 

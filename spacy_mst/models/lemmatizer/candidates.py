@@ -4,33 +4,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacy_mst.features.hashing import Texts, hash_span
-from spacy_mst.jit.decorators import inline, kernel
+from spacy_mst.features.hashing import Texts
+from spacy_mst.jit.decorators import inline
+from spacy_mst.models.lemmatizer.description import CASING, LEMMA, describe_lemma
 from spacy_mst.models.lemmatizer.entries import Entries, find_entry
-from spacy_mst.models.lemmatizer.rules import apply_rule, span_of
-from spacy_mst.models.lemmatizer.sources import (
-    CANDIDATE_ATTRIBUTES,
-    SPELLING,
-    Sources,
-    source_key,
-)
+from spacy_mst.models.lemmatizer.rules import span_of
+from spacy_mst.models.lemmatizer.sources import CANDIDATE_ATTRIBUTES, SPELLING, Sources, source_key
 
-_CASING, LEMMA, _EDIT, _LENGTH, _LAST1, _LAST2, _LAST3, _REST = range(len(SPELLING))
 _N_SPELLING = len(SPELLING)
 N_EVIDENCE = len(CANDIDATE_ATTRIBUTES)
 _KNOWN_LEMMA_POS = CANDIDATE_ATTRIBUTES.index("known_lemma_pos")
 NO_CANDIDATE = -1
 NO_RULE = -1
+# In `Proposer.sizes`.
+_TRIED, _FOUND = range(2)
 
 # How many sources must know a new candidate's lemma or its edit.
-_ANY, _FAMILIAR, _NEVER = 0, 1, 100
+_ANY = 0
+_FAMILIAR = 1
+_NEVER = 100
 # No more sources are asked after an entry of this size that is the word's own with its tag, or that
 # leaves one candidate, and that a known lemma.
 _COMMON = 3
 # A rule, or a casing, with a smaller share of an entry is not proposed.
-_LEAST_RULE_SHARE, _LEAST_CASING_SHARE = 0.1, 0.02
-_LONGEST_NOTED = 8
-_NEXT_LETTER = 0x01000193
+_LEAST_RULE_SHARE = 0.1
+_LEAST_CASING_SHARE = 0.02
 _COUNT_STEPS = np.array([1, 2, 3, 6, 20]).searchsorted(np.arange(21), "right")
 _SHARE_STEPS = np.array([1, 3, 7, 13, 18]).searchsorted(np.arange(21), "right")
 
@@ -80,13 +78,15 @@ def propose_rules(proposer: Proposer, word: Word, allowed: np.ndarray) -> int:
         allowed: The only rules that it may take, then NO_RULE. With none, the lexicon proposes.
     """
     entries = proposer.entries
-    proposer.sizes[0] = proposer.sizes[1] = 0
+    proposer.sizes[_TRIED] = 0
+    proposer.sizes[_FOUND] = 0
     for rule in allowed:
         if rule != NO_RULE:
             _try_rule(proposer, word, rule, _ANY)
-    least_familiar = _NEVER if proposer.sizes[1] else _FAMILIAR
-    for number, source in enumerate(proposer.sources.proposing):
-        entry = look_up(proposer, word, source)
+    least_familiar = _NEVER if proposer.sizes[_FOUND] else _FAMILIAR
+    for number in range(len(proposer.sources.proposing)):
+        source = proposer.sources.proposing[number]
+        entry = look_up(entries, word, source)
         total = entries.totals[word.fold, entry]
         for cell in range(entries.firsts[entry], entries.firsts[entry + 1]):
             count = entries.counts[word.fold, cell]
@@ -94,10 +94,10 @@ def propose_rules(proposer: Proposer, word: Word, allowed: np.ndarray) -> int:
                 found = _try_rule(proposer, word, entries.values[cell], least_familiar)
                 if found != NO_CANDIDATE and not proposer.evidence[found, source[0]]:
                     proposer.evidence[found, source[0]] = _strength(count, total)
-        is_known = proposer.sizes[1] == 1 and proposer.evidence[0, _KNOWN_LEMMA_POS] > 0
+        is_known = proposer.sizes[_FOUND] == 1 and proposer.evidence[0, _KNOWN_LEMMA_POS] > 0
         if total >= _COMMON and least_familiar == _FAMILIAR and (number == 0 or is_known):
             break
-    return proposer.sizes[1]
+    return proposer.sizes[_FOUND]
 
 
 @inline
@@ -105,8 +105,9 @@ def propose_casings(proposer: Proposer, word: Word) -> int:
     """Gather the casings for the lemma in the word's attributes, and return their number."""
     entries = proposer.entries
     n_casings = 0
-    for source in proposer.sources.casings:
-        entry = look_up(proposer, word, source)
+    for number in range(len(proposer.sources.casings)):
+        source = proposer.sources.casings[number]
+        entry = look_up(entries, word, source)
         total = entries.totals[word.fold, entry]
         for cell in range(entries.firsts[entry], entries.firsts[entry + 1]):
             count = entries.counts[word.fold, cell]
@@ -116,15 +117,16 @@ def propose_casings(proposer: Proposer, word: Word) -> int:
                 if found == n_casings:
                     for column in range(N_EVIDENCE):
                         evidence[column] = word.attributes[column]
-                    proposer.values[found] = evidence[_CASING] = entries.values[cell]
+                    proposer.values[found] = entries.values[cell]
+                    evidence[CASING] = entries.values[cell]
                     n_casings += 1
                 evidence[source[0]] = _strength(count, total)
     return n_casings
 
 
 @inline
-def look_up(proposer: Proposer, word: Word, source: np.ndarray) -> int:
-    return find_entry(proposer.entries, source_key(source, word.attributes))
+def look_up(entries: Entries, word: Word, source: np.ndarray) -> int:
+    return find_entry(entries, source_key(source, word.attributes))
 
 
 @inline
@@ -139,55 +141,24 @@ def find_value(values: np.ndarray, count: int, wanted: int) -> int:
 @inline
 def _try_rule(proposer: Proposer, word: Word, rule: int, least_familiar: int) -> int:
     """The candidate that a rule gives, which may be a new one, or NO_CANDIDATE."""
-    n_tried = proposer.sizes[0]
+    n_tried = proposer.sizes[_TRIED]
     place = find_value(proposer.tried[0], n_tried, rule)
     if place < n_tried:
         return proposer.tried[1, place]
     found = NO_CANDIDATE
-    if _describe(proposer, word, rule):
-        n_candidates = proposer.sizes[1]
+    operations = proposer.rules.characters[span_of(proposer.rules, rule)]
+    if describe_lemma(operations, word.letters, proposer.lemma, word.attributes):
+        n_candidates = proposer.sizes[_FOUND]
         found = find_value(proposer.evidence[:, LEMMA], n_candidates, word.attributes[LEMMA])
         if found == n_candidates:
             if _fill_slot(proposer, word, rule, found) >= least_familiar:
-                proposer.sizes[1] += 1
+                proposer.sizes[_FOUND] += 1
             else:
                 found = NO_CANDIDATE
     proposer.tried[0, place] = rule
     proposer.tried[1, place] = found
-    proposer.sizes[0] += 1
+    proposer.sizes[_TRIED] += 1
     return found
-
-
-@inline
-def _describe(proposer: Proposer, word: Word, rule: int) -> bool:
-    """Write the SPELLING attributes into the word's own. Returns whether the rule applies."""
-    letters, lemma, attributes = word.letters, proposer.lemma, word.attributes
-    operations = proposer.rules.characters[span_of(proposer.rules, rule)]
-    length, read_before, written_before = apply_rule(operations, letters, lemma)
-    read = read_before
-    written = written_before
-    while read < len(letters) and written < length and letters[read] == lemma[written]:
-        read += 1
-        written += 1
-    # The edit is what the two have on either side of their stem.
-    edit = hash_span(letters, read, len(letters)) + 3 * hash_span(lemma, written, length)
-    if read_before or written_before:
-        edit += 5 * hash_span(letters, 0, read_before) + 7 * hash_span(lemma, 0, written_before)
-    attributes[LEMMA] = hash_span(lemma, 0, length)
-    attributes[_EDIT] = edit
-    attributes[_LENGTH] = min(length, _LONGEST_NOTED)
-    ending = 0
-    for back in range(3):
-        ending = ending * _NEXT_LETTER + _letter(lemma, length, length - 1 - back)
-        attributes[_LAST1 + back] = ending
-    following = _letter(letters, len(letters), read) * _NEXT_LETTER
-    attributes[_REST] = following + _letter(letters, len(letters), read + 1)
-    return length > 0
-
-
-@inline
-def _letter(text: np.ndarray, length: int, position: int) -> int:
-    return np.int64(text[position]) if 0 <= position < length else 0  # type: ignore[return-value]
 
 
 @inline
@@ -198,8 +169,9 @@ def _fill_slot(proposer: Proposer, word: Word, rule: int, slot: int) -> int:
         evidence[column] = word.attributes[column] if column < _N_SPELLING else 0
     proposer.values[slot] = rule
     n_familiar = 0
-    for number, source in enumerate(proposer.sources.familiarity):
-        total = proposer.entries.totals[word.fold, look_up(proposer, word, source)]
+    for number in range(len(proposer.sources.familiarity)):
+        source = proposer.sources.familiarity[number]
+        total = proposer.entries.totals[word.fold, look_up(proposer.entries, word, source)]
         if total:
             evidence[source[0]] = _count_step(total)
             n_familiar += 1
@@ -216,26 +188,4 @@ def _count_step(count: int) -> int:
 @inline
 def _strength(count: int, total: int) -> int:
     """A number above 0 for the size of an entry and for one value's share of it."""
-    return 8 * _count_step(total) + _SHARE_STEPS[int((len(_SHARE_STEPS) - 1) * count / total)]
-
-
-@kernel
-def write_keys(
-    proposer: Proposer,
-    attributes: np.ndarray,
-    pairs: np.ndarray,
-    sources: np.ndarray,
-    keys: np.ndarray,
-) -> None:
-    """Fill `keys`, int64, (sources, words), for words whose rules are known.
-
-    Args:
-        attributes: uint32, (words, attributes).
-        pairs: int64, (2, words). The number of each one's rule and form.
-    """
-    for row in range(len(attributes)):
-        letters = proposer.words.characters[span_of(proposer.words, pairs[1, row])]
-        word = Word(letters, attributes[row], 0)
-        _describe(proposer, word, pairs[0, row])
-        for number in range(len(sources)):
-            keys[number, row] = source_key(sources[number], word.attributes)
+    return 8 * _count_step(total) + _SHARE_STEPS[(len(_SHARE_STEPS) - 1) * count // total]

@@ -17,9 +17,10 @@ from spacy_mst.features.hashing import Texts, join_texts
 from spacy_mst.features.tables import TemplateTable, attribute_names, compile_templates
 from spacy_mst.features.templates import Section, TemplateSet
 from spacy_mst.learning.weights import new_weights, pack_weights, table_bits, unpack_weights
-from spacy_mst.models.lemmatizer.candidates import N_EVIDENCE, NO_RULE, Proposer, write_keys
+from spacy_mst.models.lemmatizer.candidates import N_EVIDENCE, NO_RULE, Proposer
 from spacy_mst.models.lemmatizer.casing import LOWER, N_CASINGS
-from spacy_mst.models.lemmatizer.entries import WIDTH, Entries, Tally, new_entries
+from spacy_mst.models.lemmatizer.description import lemma_room, write_keys
+from spacy_mst.models.lemmatizer.entries import WIDTH, Entries, new_entries
 from spacy_mst.models.lemmatizer.lexicon import Lexicon, is_editable
 from spacy_mst.models.lemmatizer.listed import listed_lemmas, with_whole_rules
 from spacy_mst.models.lemmatizer.rules import apply_rules
@@ -123,10 +124,9 @@ class LemmatizerModel:
     def encode(self, batch: Batch, is_open: np.ndarray) -> Sentences:
         """The words that are not marked in the bool array are skipped."""
         limits = batch.by_row(np.where(is_open, FREE, SKIPPED).astype(np.int32), SKIPPED)
+        without_lemmas = batch.replace(lemmas=Column.constant("", batch.n_words))
         return Sentences(
-            words=encode_words(
-                batch.replace(lemmas=Column.constant("", batch.n_words)), self._names
-            ),
+            words=encode_words(without_lemmas, self._names),
             forms=batch.by_row(batch.forms.choices, 0),
             limits=limits,
             allowed=np.full((1, 1), NO_RULE, np.int32),
@@ -136,9 +136,8 @@ class LemmatizerModel:
     def new_search(
         self, batch: Batch, sentences: Sentences, entries: Entries, rules: Texts | None = None
     ) -> Search:
-        proposer = self._new_proposer(
-            batch, entries, rules or self._rules, sentences.allowed.shape[1]
-        )
+        n_allowed = sentences.allowed.shape[1]
+        proposer = self._new_proposer(batch, entries, rules or self._rules, n_allowed)
         rankers = []
         for table in self._tables:
             extractor = new_extractor(table, table_bits(self.weights), sentences.words)
@@ -148,17 +147,16 @@ class LemmatizerModel:
         return Search(proposer, *rankers)
 
     def _new_proposer(
-        self, batch: Batch, entries: Entries, rules: Texts, n_allowed: int = 0
+        self, batch: Batch, entries: Entries, rules: Texts, n_allowed: int
     ) -> Proposer:
         words = self.lexicon.alphabet.lower_all(batch.spellings)
-        room = sum(np.diff(texts.ends, prepend=0).max() for texts in (words, rules))
         capacity = n_allowed + WIDTH * sum(map(len, self._sources))
         return Proposer(
             entries=entries,
             sources=self._sources,
             rules=rules,
             words=words,
-            lemma=np.empty(room, np.uint32),
+            lemma=lemma_room(rules, words),
             evidence=np.empty((capacity, N_EVIDENCE), np.uint32),
             values=np.empty(capacity, np.int32),
             tried=np.empty((2, capacity), np.int32),
@@ -173,8 +171,9 @@ class LemmatizerModel:
         sources = np.concatenate(self._sources)
         keys = np.empty((len(sources), len(lexicon)), np.int64)
         pairs = np.array([lexicon.rules.choices, lexicon.forms.choices])
-        blank = new_entries([Tally(keys[0, :0], pairs[0, :0], counts[:, :0])])
-        write_keys(self._new_proposer(batch, blank, self._rules), attributes, pairs, sources, keys)
+        words = lexicon.alphabet.lower_all(batch.spellings)
+        room = lemma_room(self._rules, words)
+        write_keys(self._rules, words, pairs, attributes, sources, room, keys)
         return new_entries(lexicon.tallies(keys, counts))
 
     @cached_property

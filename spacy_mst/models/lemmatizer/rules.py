@@ -63,7 +63,8 @@ def find_rule(word: str, lemma: str) -> str:
     if not stem.size:
         return lemma
     rule = ""
-    read = written = 0
+    read = 0
+    written = 0
     for block in blocks:
         rule += DROP * (block.a - read) + lemma[written : block.b]
         rule += STEM if block is stem else KEEP * block.size
@@ -82,10 +83,14 @@ def apply_rule(rule: np.ndarray, word: np.ndarray, lemma: np.ndarray) -> Applied
     """Write to `lemma`, which has room for the rule and the word. All are uint32 code points."""
     stem_length = len(word)
     for operation in rule:
-        stem_length -= _KEEP <= operation <= _DROP
+        if _KEEP <= operation <= _DROP:
+            stem_length -= 1
     if stem_length < 1:
         return Applied(0, 0, 0)
-    read = written = read_before = written_before = 0
+    read = 0
+    written = 0
+    read_before = 0
+    written_before = 0
     for operation in rule:
         if operation == _STEM:
             read_before = read
@@ -96,9 +101,12 @@ def apply_rule(rule: np.ndarray, word: np.ndarray, lemma: np.ndarray) -> Applied
                 written += 1
         elif operation == _DROP:
             read += 1
+        elif operation == _KEEP:
+            lemma[written] = word[read]
+            read += 1
+            written += 1
         else:
-            lemma[written] = word[read] if operation == _KEEP else operation
-            read += operation == _KEEP
+            lemma[written] = operation
             written += 1
     return Applied(written, read_before, written_before)
 

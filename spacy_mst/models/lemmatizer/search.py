@@ -15,7 +15,6 @@ from spacy_mst.jit.decorators import inline, kernel, step
 from spacy_mst.learning.online import Difference, Learner, add_feature, learn
 from spacy_mst.learning.weights import sum_weights
 from spacy_mst.models.lemmatizer.candidates import (
-    LEMMA,
     N_EVIDENCE,
     Proposer,
     Word,
@@ -25,11 +24,13 @@ from spacy_mst.models.lemmatizer.candidates import (
     propose_rules,
 )
 from spacy_mst.models.lemmatizer.casing import AS_TYPED, N_CASINGS
+from spacy_mst.models.lemmatizer.description import LEMMA
 from spacy_mst.models.lemmatizer.rules import IDENTITY, span_of
 from spacy_mst.models.sequence import next_noise, sentence_context
 
 # In `Sentences.limits`.
-FREE, SKIPPED = 0, -1
+FREE = 0
+SKIPPED = -1
 # A form needs no ranking if this share of its uses with a tag had one lemma.
 _SETTLED_SHARE = 0.98
 
@@ -66,6 +67,8 @@ class Ranker(NamedTuple):
 
 
 class Search(NamedTuple):
+    """What proposes a word's candidates, and what ranks its rules and its casings."""
+
     proposer: Proposer
     rules: Ranker
     casings: Ranker
@@ -105,12 +108,12 @@ def lemmatize_sentences(search: Search, sentences: Sentences) -> None:
             casing = AS_TYPED
             count = propose_rules(proposer, word, sentences.allowed[sentences.limits[row]])
             if count:
-                best = _rank(proposer, search.rules, context, position, count)
+                best = _rank(proposer.evidence, search.rules, context, position, count)
                 rule = proposer.values[best]
-                _take(proposer, word.attributes, best)
+                _take(proposer.evidence, word.attributes, best)
                 count = propose_casings(proposer, word)
                 if count:
-                    best = _rank(proposer, search.casings, context, position, count)
+                    best = _rank(proposer.evidence, search.casings, context, position, count)
                     casing = proposer.values[best]
             sentences.choices[row] = rule * N_CASINGS + casing
 
@@ -135,13 +138,13 @@ def learn_sentences(search: Search, sentences: Sentences, lesson: Lesson, order:
             gold = find_value(proposer.evidence[:, LEMMA], count, lesson.lemmas[row])
             if gold == count:
                 continue
-            _rank(proposer, search.rules, context, position, count)
+            _rank(proposer.evidence, search.rules, context, position, count)
             mistakes += _update(search.rules, lesson, count, gold)
-            _take(proposer, word.attributes, gold)
+            _take(proposer.evidence, word.attributes, gold)
             count = propose_casings(proposer, word)
             gold = find_value(proposer.values, count, lesson.casings[row])
             if gold < count:
-                _rank(proposer, search.casings, context, position, count)
+                _rank(proposer.evidence, search.casings, context, position, count)
                 mistakes += _update(search.casings, lesson, count, gold)
     return mistakes
 
@@ -158,7 +161,7 @@ def _settle(proposer: Proposer, sentences: Sentences, word: Word, row: int) -> b
     if sentences.limits[row] != FREE:
         return sentences.limits[row] == SKIPPED
     entries = proposer.entries
-    entry = look_up(proposer, word, proposer.sources.settling[0])
+    entry = look_up(entries, word, proposer.sources.settling[0])
     total = entries.totals[word.fold, entry]
     cell = entries.firsts[entry]
     if not total or entries.counts[word.fold, cell] < _SETTLED_SHARE * total:
@@ -167,12 +170,14 @@ def _settle(proposer: Proposer, sentences: Sentences, word: Word, row: int) -> b
     return True
 
 
-@inline
-def _rank(proposer: Proposer, ranker: Ranker, context: Context, position: int, count: int) -> int:
+@step
+def _rank(evidence: np.ndarray, ranker: Ranker, context: Context, position: int, count: int) -> int:
     """The best candidate. If there are several, their features and scores are kept."""
+    if count == 1:
+        return 0
     best = 0
-    for candidate in range(count if count > 1 else 0):
-        _take(proposer, context.attributes[position], candidate)
+    for candidate in range(count):
+        _take(evidence, context.attributes[position], candidate)
         fill_keys(ranker.extractor, context, position)
         n_features = write_plain(ranker.extractor, 0, position, -1, -1, 0)
         features = ranker.features[candidate]
@@ -185,9 +190,9 @@ def _rank(proposer: Proposer, ranker: Ranker, context: Context, position: int, c
 
 
 @inline
-def _take(proposer: Proposer, attributes: np.ndarray, candidate: int) -> None:
+def _take(evidence: np.ndarray, attributes: np.ndarray, candidate: int) -> None:
     for column in range(N_EVIDENCE):
-        attributes[column] = proposer.evidence[candidate, column]
+        attributes[column] = evidence[candidate, column]
 
 
 @step
