@@ -16,7 +16,6 @@ from retyping import AS_IT_IS, retyped_text
 
 from spacy_mst.components.conversion.to_treebank import doc_to_sentences
 from spacy_mst.components.examples.corpus import ConlluCorpus
-from spacy_mst.models.segmenter.batches import segment_texts
 from spacy_mst.treebank.reader import read_sentences
 from spacy_mst.treebank.scoring import score
 
@@ -42,9 +41,9 @@ def measure(treebank: Path, split: str) -> tuple[spacy.Language, list]:
     gold, text = retyped_text(list(read_sentences(split_file(treebank, split))), AS_IT_IS)
     f1 = 100 * score(gold, doc_to_sentences(nlp.tokenizer(text)))["Words"].f1
     words = sum(len(sentence.words) for sentence in gold)
-    to_batch = seconds(lambda: segment_texts(nlp.tokenizer.segment, [text]), rounds=5)
+    to_segments = seconds(lambda: nlp.tokenizer.segment(text), rounds=5)
     to_doc = seconds(lambda: nlp.tokenizer(text), rounds=5)
-    return nlp, [treebank.name, f"{f1:.2f}", training, words / to_batch, words / to_doc]
+    return nlp, [treebank.name, f"{f1:.2f}", training, words / to_segments, words / to_doc]
 
 
 def seconds_on_line(nlp: spacy.Language, unit: str, length: int) -> str:

@@ -1,4 +1,6 @@
-"""A table of what the kernels need to know about each character, filled as characters are met.
+"""A text as the kernels read it: a row of numbers for each character.
+
+The rows come from a table that is filled as characters are met.
 
 A string's key is a polynomial in the hashes of its bare characters. So it is the same however the
 string was typed, and the key of two strings together follows from theirs. The kernels therefore
@@ -24,8 +26,8 @@ from spacy_mst.features.typography import (
     plain_character,
 )
 
-# The table's columns. A key followed by the character is `key * POWER + KEY`.
-TRAITS, SHAPE, POWER, KEY = range(4)
+# The columns. A key followed by the character is `key * POWER + KEY`.
+TRAITS, SHAPE, POWER, KEY, CODE = range(5)
 
 # Bits of TRAITS.
 DESCRIBED = 1 << 0
@@ -51,6 +53,9 @@ ENDS_SENTENCE = 1 << 19
 SUPERSCRIPT = 1 << 20
 JOINER = 1 << 21  # Makes one cluster of two pictographs.
 PICTOGRAPH = 1 << 22
+# These depend on the text, and `mark_up` sets them. An address is one token.
+ADDRESS_START = 1 << 23
+ADDRESS_REST = 1 << 24
 
 BASE = 0x9E3779B1
 LOW_32 = 0xFFFFFFFF
@@ -92,19 +97,27 @@ _PLAIN_PROPERTIES = {
 }
 _IN_NUMBER = ".,:'’٫٬"
 
-_TABLE = np.zeros((sys.maxunicode + 1, 4), np.uint32)
+# A row for each code point. Those that no text has had are zeros, and take no memory.
+TABLE = np.zeros((sys.maxunicode + 1, 5), np.uint32)
 
 
-def describe(text: str) -> tuple[np.ndarray, np.ndarray]:
-    """The text's code points, and a table that covers them."""
-    if not _TABLE[0x7F, TRAITS]:
+def describe(text: str) -> np.ndarray:
+    """uint32, (characters, 5). A copy of each character's row in the table."""
+    if not TABLE[0x7F, TRAITS]:
         _add([DASH_SHAPE, ELLIPSIS_SHAPE, *range(0x80)])
     codes = code_points(text)
-    if not text.isascii():
-        new = codes[_TABLE[codes, TRAITS] == 0]
-        if len(new):
-            _add(np.unique(new).tolist())
-    return codes, _TABLE
+    characters = TABLE.take(codes, axis=0)
+    if np.count_nonzero(characters[:, TRAITS]) < len(codes):
+        _add(np.unique(codes[characters[:, TRAITS] == 0]).tolist())
+        return TABLE.take(codes, axis=0)
+    return characters
+
+
+def hide(characters: np.ndarray) -> None:
+    """Make some rows those of invisible marks, which add nothing to a key."""
+    characters[:, TRAITS] = INVISIBLE
+    characters[:, POWER] = 1
+    characters[:, KEY] = 0
 
 
 def is_unspaced(character: str) -> bool:
@@ -145,9 +158,9 @@ def _add(codes: list[int]) -> None:
     for code in codes:
         character = chr(code)
         traits = _traits(character)
-        _TABLE[code, SHAPE:] = _shape(character, traits), *_key_terms(character)
+        TABLE[code, SHAPE:] = _shape(character, traits), *_key_terms(character), code
         # Last, since another thread takes this for the sign that the row is ready.
-        _TABLE[code, TRAITS] = traits
+        TABLE[code, TRAITS] = traits
 
 
 @lru_cache(1 << 14)

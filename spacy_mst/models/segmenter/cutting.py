@@ -6,10 +6,10 @@ import numpy as np
 
 from spacy_mst.features.extraction import Extractor
 from spacy_mst.jit.decorators import kernel, step
-from spacy_mst.models.segmenter.characters import SPACE, TRAITS
+from spacy_mst.models.segmenter.characters import CODE, SPACE, TRAITS
 from spacy_mst.models.segmenter.cuts import ROLES, Chains, decode
 from spacy_mst.models.segmenter.lexicon import NO_FOLD, Lexicon
-from spacy_mst.models.segmenter.pieces import COLUMNS, PADDING, Characters, Pieces, fill_pieces
+from spacy_mst.models.segmenter.pieces import COLUMNS, PADDING, Pieces, fill_pieces
 from spacy_mst.models.segmenter.places import OPEN, judge
 from spacy_mst.models.segmenter.scoring import score_row
 
@@ -50,38 +50,45 @@ def new_workspace(characters: int) -> Workspace:
 
 @kernel
 def cut_text(
-    text: Characters, lexicon: Lexicon, extractor: Extractor, weights: np.ndarray, work: Workspace
+    text: np.ndarray,
+    table: np.ndarray,
+    lexicon: Lexicon,
+    extractor: Extractor,
+    weights: np.ndarray,
+    work: Workspace,
 ) -> tuple[int, int]:
     """Returns the numbers of pieces and of tokens."""
-    size = fill_pieces(text, work.pieces)
+    size = fill_pieces(text, table, work.pieces)
     attributes = work.pieces.attributes[:size]
     chains = work.chains
     judge(attributes, lexicon, work.folds, chains.places, work.kinds)
     chained = 0
     for row in range(size):
         chains.choices[row] = chains.places[row]
-        if row + 1 < size and OPEN in (chains.places[row], chains.places[row + 1]):
+        if row + 1 < size and (chains.places[row] == OPEN or chains.places[row + 1] == OPEN):
             chains.rows[chained] = row
             score_row(extractor, attributes, row, weights, chains.scores[chained])
             chained += 1
     decode(chains, 0, chained)
-    return size, _list_tokens(text, work, size)
+    return size, _list_tokens(text, table, work.pieces, chains.choices[:size], work.tokens)
 
 
 @step
-def _list_tokens(text: Characters, work: Workspace, size: int) -> int:
+def _list_tokens(
+    text: np.ndarray, table: np.ndarray, pieces: Pieces, cuts: np.ndarray, tokens: np.ndarray
+) -> int:
     count = 0
-    for row in range(size):
-        end = work.pieces.ends[row]
+    for row in range(len(cuts)):
+        end = pieces.ends[row]
         if end == 0:
             continue
-        if work.chains.choices[row]:
-            work.tokens[count, START] = work.pieces.starts[row]
-            work.tokens[count, FIRST] = row
+        if cuts[row]:
+            tokens[count, START] = pieces.starts[row]
+            tokens[count, FIRST] = row
             count += 1
-        # The line break after a hyphen was passed over, but does not end a token.
-        while text.table[text.codes[end - 1], TRAITS] & SPACE:
+        # The line break after a hyphen is hidden, but does not end a token.
+        while table[text[end - 1, CODE], TRAITS] & SPACE:
             end -= 1
-        work.tokens[count - 1, END] = end
-        work.tokens[count - 1, LAST] = row
+        tokens[count - 1, END] = end
+        tokens[count - 1, LAST] = row
     return count

@@ -8,6 +8,7 @@ import numpy as np
 from spacy_mst.batch.columns import Column
 from spacy_mst.features.hashing import hash_strings
 from spacy_mst.models.segmenter.affixes import NO_AFFIX, Reading, is_contraction
+from spacy_mst.models.segmenter.analyses import analysis_key
 from spacy_mst.models.segmenter.characters import key_of
 from spacy_mst.models.segmenter.evidence import Evidence
 from spacy_mst.models.segmenter.lexicon import (
@@ -24,13 +25,12 @@ from spacy_mst.models.segmenter.lexicon import (
     Entry,
 )
 from spacy_mst.models.segmenter.readings import choose_affixes
-from spacy_mst.models.segmenter.splits import analysis_key
 
 # A token seen this often gets no analysis that it was not seen with.
 _CLOSED = 5
 
 
-class Analyses:
+class TreebankAffixes:
     """The affixes that a treebank shows, and those of each of its tokens.
 
     Args:
@@ -46,10 +46,8 @@ class Analyses:
         self._readings = readings
         self._folds = folds
         chosen = choose_affixes(readings.counts(), typos)
-        self.affixes = [
-            NO_AFFIX,
-            *sorted({a for pair in chosen.values() for a in pair} - {NO_AFFIX}),
-        ]
+        used = {affix for pair in chosen.values() for affix in pair}
+        self.affixes = [NO_AFFIX, *sorted(used - {NO_AFFIX})]
         number_of = {affix: number for number, affix in enumerate(self.affixes)}
         self._pairs = {
             reading: (number_of[prefix], number_of[suffix])
@@ -68,7 +66,7 @@ class Analyses:
         if len(self.affixes) == 1:
             return
         is_needed = kinds[token_numbers] != WHOLE_TOKEN
-        analyses = analysis_key(keys, *self.numbers.T)[is_needed]  # type: ignore[arg-type, index]
+        analyses = analysis_key(keys, *self.numbers.T)[is_needed]
         distinct, numbers = np.unique(analyses, return_inverse=True)
         folds = _only_folds(numbers, self._folds[is_needed])
         yield from _entries(ANALYSIS, distinct, np.ones_like(distinct), folds)

@@ -29,9 +29,9 @@ CONTRACTION = 8  # A whole token, with the number of each affix that holds all i
 ANALYSIS = 9  # A token with a prefix and a suffix that it was seen with.
 INITIALS = 10  # Key 0, if single letters keep their stops, as in "p.m.".
 
-IN_ANY_CASE, WITH_CAPITAL = 1, 2
+IN_ANY_CASE, WITH_CAPITAL = range(1, 3)
 # A token may have analyses that it was not seen with; may not; or is always one word.
-OPEN_TOKEN, CLOSED_TOKEN, WHOLE_TOKEN = 1, 2, 3
+OPEN_TOKEN, CLOSED_TOKEN, WHOLE_TOKEN = range(1, 4)
 
 _MULTIPLIER = 0x2C1B3C6D
 _KIND_BITS = 4

@@ -7,9 +7,7 @@ import numpy as np
 import regex
 
 from spacy_mst.features.typography import BROKEN_LINE, COLOUR_CODE, UNSPACED_LETTER, keeps_hyphen
-
-# Marks on characters: an address is one token, and the kernels pass over what is hidden.
-ADDRESS_START, ADDRESS_REST, HIDDEN = 1, 2, 3
+from spacy_mst.models.segmenter.characters import ADDRESS_REST, ADDRESS_START, TRAITS, hide
 
 _LONGEST_HALF = 40
 # Each pattern starts at a fixed character, which `re` finds quickly, and never backs up far.
@@ -34,16 +32,17 @@ _LEADING_GROUP = re.compile(r"(?<![\d.,])\d{1,3}\Z")
 _COLOUR_CODE = re.compile(COLOUR_CODE)
 
 
-def mark_up(text: str, is_word: Callable[[str], bool]) -> np.ndarray:
-    """uint8, (characters,). A mark on each character, or 0."""
-    marks = np.zeros(len(text), np.uint8)
+def mark_up(text: str, characters: np.ndarray, is_word: Callable[[str], bool]) -> None:
+    """Mark the addresses in the text's `characters`, and hide what the kernels are to pass over."""
     for start, end in _addresses(text):
-        marks[start] = ADDRESS_START
-        marks[start + 1 : end] = ADDRESS_REST
+        traits = characters[start:end, TRAITS]
+        # A URL may overlap an email address.
+        traits &= ~np.uint32(ADDRESS_START | ADDRESS_REST)
+        traits[0] |= ADDRESS_START
+        traits[1:] |= ADDRESS_REST
     for start, end in _hidden_spans(text, is_word):
-        if marks[start] != ADDRESS_REST:
-            marks[start:end] = HIDDEN
-    return marks
+        if not characters[start, TRAITS] & ADDRESS_REST:
+            hide(characters[start:end])
 
 
 def _addresses(text: str) -> Iterator[tuple[int, int]]:
@@ -70,7 +69,9 @@ def _hidden_spans(text: str, is_word: Callable[[str], bool]) -> Iterator[tuple[i
             if _LEADING_GROUP.search(text, max(gap.start() - 3, 0), gap.start()):
                 yield gap.span()
         yield from ((each.start(1), each.end()) for each in _WRAPPED_LINE.finditer(text))
-    for broken in () if text.isprintable() else _BROKEN_LINE.finditer(text):
+    if text.isprintable():
+        return
+    for broken in _BROKEN_LINE.finditer(text):
         start = broken.start()
         if left := _FIRST_HALF.search(text, max(start - _LONGEST_HALF, 0), start):
             if text[start] != "\u00ad" and keeps_hyphen(left[0], broken[1], is_word):

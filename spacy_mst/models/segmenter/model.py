@@ -14,7 +14,8 @@ from spacy_mst.features.typography import BROKEN_LINE, bare
 from spacy_mst.learning.weights import pack_weights, table_bits, unpack_weights
 from spacy_mst.models.segmenter import pieces, splits
 from spacy_mst.models.segmenter.affixes import Affix
-from spacy_mst.models.segmenter.characters import describe, key_of, power_of
+from spacy_mst.models.segmenter.analyses import STEM_END
+from spacy_mst.models.segmenter.characters import TABLE, describe, key_of, power_of
 from spacy_mst.models.segmenter.cutting import Workspace, cut_text, new_workspace
 from spacy_mst.models.segmenter.lexicon import (
     TOKEN,
@@ -34,7 +35,6 @@ from spacy_mst.models.segmenter.multiwords import (
     unsliced,
     with_case,
 )
-from spacy_mst.models.segmenter.pieces import Characters
 from spacy_mst.models.segmenter.scoring import row_extractor
 from spacy_mst.models.segmenter.segments import Division, Segments, divided
 from spacy_mst.models.segmenter.splits import Tokens, list_analyses
@@ -79,7 +79,7 @@ class SegmenterModel:
         characters = self.read(text)
         tools = self.take_tools()
         work = tools.work if len(text) <= _SHORT_TEXT else new_workspace(len(text))
-        _, count = cut_text(characters, self.lexicon, tools.cutter, self.weights, work)
+        _, count = cut_text(characters, TABLE, self.lexicon, tools.cutter, self.weights, work)
         tokens = self.tokens(characters, work, work.tokens[:count])
         starts, ends = tokens.spans.T[:2].tolist()
         segments = divided(text, starts, ends, self._divide(text, tokens, tools))
@@ -88,10 +88,10 @@ class SegmenterModel:
 
     def split(self, text: str, starts: list[int], ends: list[int]) -> Segments:
         """Given tokens, with the words of those that are multiword tokens."""
-        characters = Characters(*describe(text), np.zeros(len(text), np.uint8))
+        characters = describe(text)
         tools = self.take_tools()
         work = new_workspace(len(text))
-        size, _ = cut_text(characters, self.lexicon, tools.cutter, self.weights, work)
+        size, _ = cut_text(characters, TABLE, self.lexicon, tools.cutter, self.weights, work)
         # The last row is an empty one, which serves for a token with no piece of its own.
         rows = np.append(np.flatnonzero(work.pieces.ends[:size]), size - 2)
         firsts = rows[work.pieces.ends[rows[:-1]].searchsorted(starts, "right")]
@@ -101,8 +101,11 @@ class SegmenterModel:
         self._spare_tools.append(tools)
         return divided(text, starts, ends, [each for each in divisions if each[1].multiword])
 
-    def read(self, text: str) -> Characters:
-        return Characters(*describe(text), mark_up(text, self._is_word))
+    def read(self, text: str) -> np.ndarray:
+        """The rows of the text's characters, marked up."""
+        characters = describe(text)
+        mark_up(text, characters, self._is_word)
+        return characters
 
     def take_tools(self) -> Tools:
         """Scratch that no other thread is using."""
@@ -114,7 +117,7 @@ class SegmenterModel:
             splitter = row_extractor(self.templates, "split", splits.ATTRIBUTES, bits)
             return Tools(cutter, splitter, new_workspace(_SHORT_TEXT))
 
-    def tokens(self, characters: Characters, work: Workspace, spans: np.ndarray) -> Tokens:
+    def tokens(self, characters: np.ndarray, work: Workspace, spans: np.ndarray) -> Tokens:
         attributes = work.pieces.attributes
         return Tokens(characters, spans, attributes, work.folds, self.lexicon, self._mends)
 
@@ -130,9 +133,10 @@ class SegmenterModel:
         known = self._divisions
         divisions = []
         for best in list_analyses(tokens, tools.splitter, self.weights, only_best=True):
-            spans = tokens.spans[best[:, splits.TOKEN_NUMBER], :2].tolist()
-            choices = best[:, : splits.STEM_END + 1].tolist()
-            for (start, end), (token, *choice) in zip(spans, choices, strict=True):
+            numbers = best[:, splits.TOKEN_NUMBER]
+            spans = tokens.spans[numbers, :2].tolist()
+            choices = best[:, : STEM_END + 1].tolist()
+            for token, (start, end), choice in zip(numbers.tolist(), spans, choices, strict=True):
                 key = (text[start:end], *choice)
                 if key not in known:
                     known[key] = self._division(text[start:end], *choice)

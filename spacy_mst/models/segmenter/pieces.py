@@ -10,8 +10,11 @@ import numpy as np
 
 from spacy_mst.jit.decorators import inline, step
 from spacy_mst.models.segmenter.characters import (
+    ADDRESS_REST,
     ADDRESS_SHAPE,
+    ADDRESS_START,
     APOSTROPHE_SHAPE,
+    CODE,
     DASH_SHAPE,
     DIGIT,
     ELLIPSIS_SHAPE,
@@ -41,7 +44,6 @@ from spacy_mst.models.segmenter.characters import (
     UNSPACED,
     UPPER,
 )
-from spacy_mst.models.segmenter.markup import ADDRESS_REST, ADDRESS_START, HIDDEN
 
 # What templates may read of a piece. `places` fills in those from `rule` on.
 ATTRIBUTES = (
@@ -50,23 +52,15 @@ ATTRIBUTES = (
 )
 WORD, FORM_SHAPE, CASE, LENGTH, GAP, LAST, RULE, STARTING, ENDING, ACROSS, KNOWN = range(11)
 # Further columns: the piece's POWER, and the TRAITS of its first character.
-WORD_POWER, FIRST_TRAITS = 11, 12
+WORD_POWER, FIRST_TRAITS = range(11, 13)
 COLUMNS = 13
 
 # Values of GAP: what is before a piece. Rows of zeros stand between paragraphs.
-PARAGRAPH, NO_GAP, ONE_SPACE = 0, 1, 2
+PARAGRAPH, NO_GAP, ONE_SPACE = range(3)
 UNCASED, LOWER_CASE, TITLE_CASE, UPPER_CASE = range(4)
 PADDING = 3
 
 _LONG = 6
-
-
-class Characters(NamedTuple):
-    """A text for the kernels: its `codes`, their `table`, and the `marks` of `mark_up`."""
-
-    codes: np.ndarray
-    table: np.ndarray
-    marks: np.ndarray
 
 
 class Pieces(NamedTuple):
@@ -83,16 +77,9 @@ class Pieces(NamedTuple):
 
 
 @inline
-def traits_at(text: Characters, position: int) -> int:
-    if text.marks[position] == HIDDEN:
-        return INVISIBLE
-    return text.table[text.codes[position], TRAITS]
-
-
-@inline
-def is_inside_cluster(text: Characters, position: int) -> bool:
-    here = traits_at(text, position)
-    before = traits_at(text, position - 1)
+def is_inside_cluster(text: np.ndarray, position: int) -> bool:
+    here = text[position, TRAITS]
+    before = text[position - 1, TRAITS]
     if here & (EXTENDS | INVISIBLE) or before & JOINS_NEXT:
         return True
     if here & PICTOGRAPH and before & JOINER:
@@ -100,18 +87,24 @@ def is_inside_cluster(text: Characters, position: int) -> bool:
     return here & LETTER != 0 and before & LINKS_LETTER != 0
 
 
+@inline
+def followed_by(text: np.ndarray, key: int, position: int) -> int:
+    """The key of a string with one more character."""
+    return (key * text[position, POWER] + text[position, KEY]) & LOW_32
+
+
 @step
-def fill_pieces(text: Characters, pieces: Pieces) -> int:
-    """Returns the number of rows."""
+def fill_pieces(text: np.ndarray, table: np.ndarray, pieces: Pieces) -> int:
+    """Returns the number of rows. `text` and `table` are those of `characters.py`."""
     row = 0
     gap = PARAGRAPH
     line_breaks = 0
     page_breaks = 0
     start = 0
-    for position in range(len(text.codes)):
+    for position in range(len(text)):
         if position < start:
             continue
-        traits = traits_at(text, position)
+        traits = text[position, TRAITS]
         if traits & SPACE:
             start = position + 1
             if gap == NO_GAP:
@@ -130,7 +123,7 @@ def fill_pieces(text: Characters, pieces: Pieces) -> int:
             pieces.starts[row] = start
             start = _piece_end(text, position)
             pieces.ends[row] = start
-            _describe(text, position, start, pieces.attributes[row])
+            _describe(text, table, position, start, pieces.attributes[row])
             pieces.attributes[row, GAP] = gap
             row += 1
             gap = NO_GAP
@@ -150,53 +143,52 @@ def _pad(pieces: Pieces, first: int) -> int:
 
 
 @inline
-def _is_second_of_crlf(text: Characters, position: int) -> bool:
-    return position > 0 and text.codes[position] == 10 and text.codes[position - 1] == 13
+def _is_second_of_crlf(text: np.ndarray, position: int) -> bool:
+    return position > 0 and text[position, CODE] == 10 and text[position - 1, CODE] == 13
 
 
 @step
-def _piece_end(text: Characters, start: int) -> int:
-    first = traits_at(text, start)
-    shape = text.table[text.codes[start], SHAPE]
-    is_address = text.marks[start] == ADDRESS_START
+def _piece_end(text: np.ndarray, start: int) -> int:
+    first = text[start, TRAITS]
+    shape = text[start, SHAPE]
     is_run = first & (LETTER | DIGIT | REPEATS) != 0 and not first & UNSPACED
     is_linked = False
-    for position in range(start + 1, len(text.codes)):
-        traits = traits_at(text, position)
-        before = traits_at(text, position - 1)
+    for position in range(start + 1, len(text)):
+        traits = text[position, TRAITS]
+        before = text[position - 1, TRAITS]
         is_linked = before & LINKS_LETTER != 0 or (is_linked and before & EXTENDS != 0)
         if traits & SPACE:
             return position
-        if is_inside_cluster(text, position) or (is_linked and traits & LETTER):
+        if traits & ADDRESS_REST or is_inside_cluster(text, position):
             continue
-        if text.marks[position] == ADDRESS_REST:
+        if is_linked and traits & LETTER:
             continue
-        if is_address or text.marks[position] == ADDRESS_START:
+        if (first | traits) & ADDRESS_START:
             return position
         if traits & before & FLAG_HALF and _opens_flag(text, start, position - 1):
             continue
         if traits & first & SUPERSCRIPT:
             continue
-        if not is_run or text.table[text.codes[position], SHAPE] != shape:
+        if not is_run or text[position, SHAPE] != shape:
             return position
         # Only a mark typed twice over is a double quotation mark.
         if shape == APOSTROPHE_SHAPE and not _doubles(text, start, position):
             return position
-    return len(text.codes)
+    return len(text)
 
 
 @inline
-def _opens_flag(text: Characters, start: int, position: int) -> bool:
-    return position == start or not traits_at(text, position - 1) & FLAG_HALF
+def _opens_flag(text: np.ndarray, start: int, position: int) -> bool:
+    return position == start or not text[position - 1, TRAITS] & FLAG_HALF
 
 
 @inline
-def _doubles(text: Characters, start: int, position: int) -> bool:
-    return position == start + 1 and text.codes[position] == text.codes[start]
+def _doubles(text: np.ndarray, start: int, position: int) -> bool:
+    return position == start + 1 and text[position, CODE] == text[start, CODE]
 
 
 @step
-def _describe(text: Characters, start: int, end: int, row: np.ndarray) -> None:
+def _describe(text: np.ndarray, table: np.ndarray, start: int, end: int, row: np.ndarray) -> None:
     for column in range(COLUMNS):
         row[column] = 0
     key = 0
@@ -205,15 +197,14 @@ def _describe(text: Characters, start: int, end: int, row: np.ndarray) -> None:
     capitals = 0
     has_lower = False
     for position in range(start, end):
-        traits = traits_at(text, position)
+        traits = text[position, TRAITS]
         if traits & INVISIBLE:
             continue
-        character = text.table[text.codes[position]]
-        key = (key * character[POWER] + character[KEY]) & LOW_32
-        power = (power * character[POWER]) & LOW_32
+        key = followed_by(text, key, position)
+        power = (power * text[position, POWER]) & LOW_32
         if not traits & EXTENDS:
             length += 1
-            row[LAST] = character[KEY]
+            row[LAST] = text[position, KEY]
         if traits & UPPER:
             capitals += 1
         if traits & LOWER:
@@ -221,19 +212,19 @@ def _describe(text: Characters, start: int, end: int, row: np.ndarray) -> None:
     row[WORD] = key
     row[WORD_POWER] = power
     row[LENGTH] = min(length, _LONG)
-    row[FORM_SHAPE] = text.table[text.codes[start], SHAPE]
-    row[FIRST_TRAITS] = traits_at(text, start)
+    row[FORM_SHAPE] = text[start, SHAPE]
+    row[FIRST_TRAITS] = text[start, TRAITS]
     if capitals > 1 and not has_lower:
         row[CASE] = UPPER_CASE
     elif row[FIRST_TRAITS] & UPPER:
         row[CASE] = TITLE_CASE
     elif has_lower:
         row[CASE] = LOWER_CASE
-    if text.marks[start] == ADDRESS_START:
+    if row[FIRST_TRAITS] & ADDRESS_START:
         row[FORM_SHAPE] = ADDRESS_SHAPE
         row[FIRST_TRAITS] = 0
     elif row[FIRST_TRAITS] & REPEATS and length > 1:
-        _describe_repeated(text.table, row)
+        _describe_repeated(table, row)
 
 
 @inline

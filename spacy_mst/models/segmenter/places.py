@@ -59,11 +59,14 @@ from spacy_mst.models.segmenter.pieces import (
 # Values of RULE. Those from JOINED on join, and the treebank cannot overrule the first and last.
 ALWAYS_CUT, SPACED, CUT, JOINED, STOP_BEFORE_CAPITAL, ALWAYS_JOINED = range(6)
 # What is known of a place.
-JOINS, CUTS, OPEN = 0, 1, 2
+JOINS, CUTS, OPEN = range(3)
 
 _MOST_PIECES = 8
+_ALPHANUMERIC = LETTER | DIGIT
 _SLASH_SHAPE = ord("/")
-_TAG_SIGNS = (ord("@"), ord("#"))
+_AT_SHAPE = ord("@")
+_HASH_SHAPE = ord("#")
+_LONGEST_NOTED = 5
 
 
 def place_kind(left_shape: Any, right_shape: Any, rule: Any) -> int:
@@ -97,8 +100,8 @@ def judge(
         if rule >= JOINED:
             places[row] = JOINS
         if rule != ALWAYS_CUT and rule != ALWAYS_JOINED:
-            left = np.int64(attributes[row - 1, FORM_SHAPE])
-            kinds[row] = _place_kind(left, np.int64(attributes[row, FORM_SHAPE]), np.int64(rule))
+            left = attributes[row - 1, FORM_SHAPE]
+            kinds[row] = _place_kind(left, attributes[row, FORM_SHAPE], rule)
             if look_up(lexicon, CONTESTED, kinds[row], folds[row]):
                 places[row] = OPEN
     for row in range(PADDING, last):
@@ -108,52 +111,50 @@ def judge(
 
 @step
 def _rule(attributes: np.ndarray, row: int) -> int:
-    left = attributes[row - 1]
-    right = attributes[row]
-    if right[GAP] == PARAGRAPH or ADDRESS_SHAPE in (left[FORM_SHAPE], right[FORM_SHAPE]):
+    gap = attributes[row, GAP]
+    left_shape = attributes[row - 1, FORM_SHAPE]
+    right_shape = attributes[row, FORM_SHAPE]
+    if gap == PARAGRAPH or left_shape == ADDRESS_SHAPE or right_shape == ADDRESS_SHAPE:
         return ALWAYS_CUT
-    if right[GAP] != NO_GAP:
+    if gap != NO_GAP:
         return SPACED
-    if (left[FIRST_TRAITS] | right[FIRST_TRAITS]) & UNSPACED:
-        is_joined = left[FORM_SHAPE] == right[FORM_SHAPE]
-    elif _is_alphanumeric(left):
-        is_unit = right[FIRST_TRAITS] & SUPERSCRIPT != 0 and left[LENGTH] <= 2
-        is_joined = is_unit or _is_alphanumeric(right) or _is_medial(attributes, row)
-    elif _is_alphanumeric(right):
-        is_tag = left[GAP] != NO_GAP and left[FORM_SHAPE] in _TAG_SIGNS
-        is_joined = (is_tag and right[FIRST_TRAITS] & LETTER != 0) or _is_medial(
-            attributes, row - 1
-        )
+    left = attributes[row - 1, FIRST_TRAITS]
+    right = attributes[row, FIRST_TRAITS]
+    if (left | right) & UNSPACED:
+        is_joined = left_shape == right_shape
+    elif left & right & ENDS_SENTENCE:
+        is_joined = left_shape != STOP_SHAPE and right_shape != STOP_SHAPE
+    elif left & _ALPHANUMERIC:
+        is_unit = right & SUPERSCRIPT != 0 and attributes[row - 1, LENGTH] <= 2
+        is_joined = is_unit or right & _ALPHANUMERIC != 0 or _is_medial(attributes, row)
+    elif right & _ALPHANUMERIC:
+        is_sign = (left_shape == _AT_SHAPE) | (left_shape == _HASH_SHAPE)
+        is_tag = is_sign and attributes[row - 1, GAP] != NO_GAP and right & LETTER != 0
+        is_joined = is_tag or _is_medial(attributes, row - 1)
     else:
-        is_doubled = left[WORD] == right[WORD] and left[FORM_SHAPE] < 128
-        is_joined = is_doubled and not left[FIRST_TRAITS] & PAIRED
-        if left[FIRST_TRAITS] & right[FIRST_TRAITS] & ENDS_SENTENCE:
-            is_joined = STOP_SHAPE not in (left[FORM_SHAPE], right[FORM_SHAPE])
+        is_doubled = attributes[row - 1, WORD] == attributes[row, WORD] and left_shape < 128
+        is_joined = is_doubled and not left & PAIRED
     return JOINED if is_joined else CUT
-
-
-@inline
-def _is_alphanumeric(piece: np.ndarray) -> bool:
-    return piece[FIRST_TRAITS] & (LETTER | DIGIT) != 0 and not piece[FIRST_TRAITS] & UNSPACED
 
 
 @step
 def _is_medial(attributes: np.ndarray, row: int) -> bool:
     """Whether this is a mark inside a word or a number."""
-    left = attributes[row - 1]
-    mark = attributes[row]
-    right = attributes[row + 1]
-    if mark[GAP] != NO_GAP or right[GAP] != NO_GAP:
+    if attributes[row, GAP] != NO_GAP or attributes[row + 1, GAP] != NO_GAP:
         return False
-    if not (_is_alphanumeric(left) and _is_alphanumeric(right)):
+    left = attributes[row - 1, FIRST_TRAITS]
+    right = attributes[row + 1, FIRST_TRAITS]
+    if (left | right) & UNSPACED or not left & _ALPHANUMERIC or not right & _ALPHANUMERIC:
         return False
-    if left[FIRST_TRAITS] & right[FIRST_TRAITS] & DIGIT:
-        return mark[FIRST_TRAITS] & IN_NUMBER != 0
-    if mark[FORM_SHAPE] == _SLASH_SHAPE:
-        return left[LENGTH] == 1 and right[LENGTH] == 1
-    if mark[FORM_SHAPE] == STOP_SHAPE and right[CASE] == TITLE_CASE and right[LENGTH] > 1:
+    if left & right & DIGIT:
+        return attributes[row, FIRST_TRAITS] & IN_NUMBER != 0
+    shape = attributes[row, FORM_SHAPE]
+    right_length = attributes[row + 1, LENGTH]
+    if shape == _SLASH_SHAPE:
+        return attributes[row - 1, LENGTH] == 1 and right_length == 1
+    if shape == STOP_SHAPE and attributes[row + 1, CASE] == TITLE_CASE and right_length > 1:
         return False
-    return mark[FIRST_TRAITS] & IN_WORD != 0
+    return attributes[row, FIRST_TRAITS] & IN_WORD != 0
 
 
 @step
@@ -164,21 +165,20 @@ def _join_listed(attributes: np.ndarray, lexicon: Lexicon, fold: int, first: int
     key: Any = np.int64(attributes[first, WORD])
     is_initials = True
     for row in range(first + 1, first + _MOST_PIECES):
-        piece = attributes[row]
-        if piece[GAP] != NO_GAP:
+        if attributes[row, GAP] != NO_GAP:
             return
-        key = (key * piece[WORD_POWER] + piece[WORD]) & LOW_32
+        key = (key * attributes[row, WORD_POWER] + attributes[row, WORD]) & LOW_32
         rule = ALWAYS_CUT
-        if piece[FORM_SHAPE] == STOP_SHAPE:
-            letter = attributes[row - 1]
-            is_initials &= letter[FORM_SHAPE] == WORD_SHAPE and letter[LENGTH] == 1
+        if attributes[row, FORM_SHAPE] == STOP_SHAPE:
+            is_initials &= attributes[row - 1, FORM_SHAPE] == WORD_SHAPE
+            is_initials &= attributes[row - 1, LENGTH] == 1
             listed = look_up(lexicon, ABBREVIATION, key, fold)
             if listed == IN_ANY_CASE or (listed and attributes[first, CASE] != LOWER_CASE):
-                rule = _abbreviation_rule(attributes[row + 1])
+                rule = _rule_before_stop(attributes, row)
             elif is_initials and look_up(lexicon, INITIALS, 0, fold):
                 if row > first + 1:
-                    rule = _abbreviation_rule(attributes[row + 1])
-                elif letter[FIRST_TRAITS] & attributes[row + 1, FIRST_TRAITS] & UPPER:
+                    rule = _rule_before_stop(attributes, row)
+                elif attributes[first, FIRST_TRAITS] & attributes[row + 1, FIRST_TRAITS] & UPPER:
                     rule = STOP_BEFORE_CAPITAL
         else:
             is_initials &= (row - first) % 2 == 0
@@ -188,18 +188,19 @@ def _join_listed(attributes: np.ndarray, lexicon: Lexicon, fold: int, first: int
         if rule != ALWAYS_CUT:
             for inner in range(first + 1, row):
                 attributes[inner, RULE] = ALWAYS_JOINED
-            piece[RULE] = rule
+            attributes[row, RULE] = rule
 
 
 @inline
-def _abbreviation_rule(following: np.ndarray) -> int:
-    """A stop before a capital may also end the sentence, and then treebanks differ.
+def _rule_before_stop(attributes: np.ndarray, stop: int) -> int:
+    """An abbreviation's stop before a capital may also end the sentence, and treebanks differ.
 
     At the end of a text it stays, so that a pattern such as "Acme Inc." is cut as in a sentence.
     """
-    if following[GAP] == NO_GAP and following[FIRST_TRAITS] & (LETTER | DIGIT):
+    following = attributes[stop + 1, FIRST_TRAITS]
+    if attributes[stop + 1, GAP] == NO_GAP and following & _ALPHANUMERIC:
         return JOINED
-    if following[FIRST_TRAITS] & UPPER:
+    if following & UPPER:
         return STOP_BEFORE_CAPITAL
     return ALWAYS_JOINED
 
@@ -218,8 +219,10 @@ def _match_tokens(
             key = key * BASE + SPACE_KEY
         key = (key * attributes[last, WORD_POWER] + attributes[last, WORD]) & LOW_32
         if look_up(lexicon, TOKEN, key, fold):
-            size = min(last - first + 1, 5)
+            size = min(last - first + 1, _LONGEST_NOTED)
             attributes[first, STARTING] = size
-            attributes[last, ENDING] = max(attributes[last, ENDING], size)
+            if size > attributes[last, ENDING]:
+                attributes[last, ENDING] = size
             for inner in range(first + 1, last):
-                attributes[inner, ACROSS] = max(attributes[inner, ACROSS], size)
+                if size > attributes[inner, ACROSS]:
+                    attributes[inner, ACROSS] = size

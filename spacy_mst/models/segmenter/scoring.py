@@ -10,7 +10,7 @@ from spacy_mst.features.tables import attribute_names, compile_templates
 from spacy_mst.features.templates import Section, TemplateSet
 from spacy_mst.features.words import Words
 from spacy_mst.jit.decorators import kernel, step
-from spacy_mst.learning.weights import add_rows
+from spacy_mst.learning.weights import sum_weights
 
 # The template language has offsets of one digit.
 _REACH = 9
@@ -41,9 +41,9 @@ def score_row(
     extractor: Extractor, attributes: np.ndarray, row: int, weights: np.ndarray, scores: np.ndarray
 ) -> None:
     """Fill `scores`, float32, (classes,)."""
+    count = _write_features(extractor, attributes, row)
     for label in range(len(scores)):
-        scores[label] = 0
-    add_rows(weights, extractor.features, _write_features(extractor, attributes, row), scores)
+        scores[label] = sum_weights(weights[label:], extractor.features, count)
 
 
 @kernel

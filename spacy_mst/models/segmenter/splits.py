@@ -1,4 +1,4 @@
-"""The words inside a token, chosen in context among the analyses that its affixes allow."""
+"""The words inside a token: its analyses are described in their context, and the best is taken."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,55 +6,52 @@ from typing import NamedTuple
 import numpy as np
 
 from spacy_mst.features.extraction import Extractor
-from spacy_mst.jit.decorators import inline, kernel, step
-from spacy_mst.models.segmenter.affixes import LONGEST_AFFIX, SHORTEST_STEM
-from spacy_mst.models.segmenter.characters import (
-    ADDRESS_SHAPE,
-    INVISIBLE,
-    KEY,
-    LOW_32,
-    POWER,
+from spacy_mst.jit.decorators import kernel, step
+from spacy_mst.models.segmenter.analyses import (
+    COLUMN_NAMES,
+    MOST_ANALYSES,
+    PREFIX_NUMBER,
+    STEM_END,
+    STEM_START,
+    SUFFIX_NUMBER,
+    fill_analyses,
+    span_key,
 )
+from spacy_mst.models.segmenter.characters import ADDRESS_SHAPE, LOW_32
 from spacy_mst.models.segmenter.cutting import END, FIRST, LAST, START
-from spacy_mst.models.segmenter.lexicon import (
-    ANALYSIS,
-    CLOSED_TOKEN,
-    CONTRACTION,
-    PREFIX,
-    SUFFIX,
-    TOKEN,
-    WHOLE_TOKEN,
-    WORD,
-    Lexicon,
-    find,
-    look_up,
-)
+from spacy_mst.models.segmenter.lexicon import WORD, Lexicon, look_up
 from spacy_mst.models.segmenter.pieces import (
     CASE,
     FORM_SHAPE,
     GAP,
     PARAGRAPH,
-    Characters,
+    followed_by,
     is_inside_cluster,
-    traits_at,
 )
 from spacy_mst.models.segmenter.scoring import score_row
 
-# The columns of an analysis: what it is, then what templates may read besides.
+# The columns of an analysis, which templates may read. Those from `word` on are its token's.
 ATTRIBUTES = (
-    *("token_number", "prefix", "suffix", "stem_start", "stem_end"),
-    *("host", "host_tag", "seen", "length"),
+    *COLUMN_NAMES,
+    *("host", "host_tag", "length"),
     *("start1", "start2", "start3", "end1", "end2", "end3", "end4"),
-    *("word", "word_tag", "case"),
+    *("word", "word_tag", "case", "token_number"),
     *("previous", "previous_tag", "previous_start", "previous_end"),
     *("next", "next_tag", "next_start", "next_end"),
 )
-TOKEN_NUMBER, PREFIX_NUMBER, SUFFIX_NUMBER, STEM_START, STEM_END = range(5)
-_HOST, _HOST_TAG, _SEEN, _LENGTH, _STARTS = range(5, 10)
-_ENDS, _WORD, _WORD_TAG, _CASE, _PREVIOUS, _NEXT = 12, 16, 17, 18, 19, 23
-COLUMNS = len(ATTRIBUTES)
+TOKEN_NUMBER = ATTRIBUTES.index("token_number")
+_HOST = ATTRIBUTES.index("host")
+_HOST_TAG = ATTRIBUTES.index("host_tag")
+_LENGTH = ATTRIBUTES.index("length")
+_STARTS = ATTRIBUTES.index("start1")
+_ENDS = ATTRIBUTES.index("end1")
+_WORD = ATTRIBUTES.index("word")
+_WORD_TAG = ATTRIBUTES.index("word_tag")
+_CASE = ATTRIBUTES.index("case")
+_PREVIOUS = ATTRIBUTES.index("previous")
+_NEXT = ATTRIBUTES.index("next")
+_COLUMNS = len(ATTRIBUTES)
 
-MOST_ANALYSES = 32
 _ANALYSES_AT_ONCE = 8192
 _LONGEST_TOKEN = 100
 _LONG_STEM = 7
@@ -64,12 +61,13 @@ class Tokens(NamedTuple):
     """Tokens, with all that is needed to analyse them.
 
     Attributes:
+        text: The rows of the text's characters.
         spans, folds: `Workspace.tokens` and `Workspace.folds`.
         attributes: Those of the pieces.
         mends: uint32, (affixes, 2). The power and the key of each affix's `mend`.
     """
 
-    text: Characters
+    text: np.ndarray
     spans: np.ndarray
     attributes: np.ndarray
     folds: np.ndarray
@@ -77,17 +75,10 @@ class Tokens(NamedTuple):
     mends: np.ndarray
 
 
-def analysis_key(token_key: int, prefix: int, suffix: int) -> int:
-    return (token_key + prefix * 0x632BE5AB + suffix * 0x5BD1E995) & LOW_32
-
-
-_analysis_key = inline(analysis_key)
-
-
 def list_analyses(
     tokens: Tokens, extractor: Extractor, weights: np.ndarray, *, only_best: bool
 ) -> Iterator[np.ndarray]:
-    """uint32, (analyses, COLUMNS), for some tokens at a time.
+    """uint32, (analyses, attributes), for some tokens at a time.
 
     Args:
         only_best: Give each token's best analysis, unless that is to stay whole. Otherwise, give
@@ -96,7 +87,7 @@ def list_analyses(
     token = 0
     while token < len(tokens.spans):
         capacity = min(len(tokens.spans), _ANALYSES_AT_ONCE) + MOST_ANALYSES
-        analyses = np.empty((capacity, COLUMNS), np.uint32)
+        analyses = np.empty((capacity, _COLUMNS), np.uint32)
         score = np.empty(1, np.float32)
         token, size = _analyse(tokens, extractor, weights, token, only_best, analyses, score)
         if size:
@@ -118,11 +109,15 @@ def _analyse(
     for token in range(first, len(tokens.spans)):
         if size + MOST_ANALYSES > len(analyses):
             return token, size
-        own = analyses[size : size + MOST_ANALYSES]
-        count = _list_analyses(tokens, token, own)
+        piece = tokens.spans[token, FIRST]
+        letters = tokens.text[tokens.spans[token, START] : tokens.spans[token, END]]
+        if len(letters) > _LONGEST_TOKEN or tokens.attributes[piece, FORM_SHAPE] == ADDRESS_SHAPE:
+            continue
+        own = analyses[size:]
+        count = fill_analyses(letters, tokens.lexicon, tokens.folds[piece], own)
         own[0, TOKEN_NUMBER] = token
         if count > 1:
-            _describe(tokens, token, own[:count])
+            _describe(tokens, token, own, count)
             if only_best:
                 _move_best_first(extractor, weights, own[:count], score)
                 count = 1
@@ -131,7 +126,7 @@ def _analyse(
     return len(tokens.spans), size
 
 
-@inline
+@step
 def _move_best_first(
     extractor: Extractor, weights: np.ndarray, analyses: np.ndarray, score: np.ndarray
 ) -> None:
@@ -142,167 +137,66 @@ def _move_best_first(
         if score[0] > best_score:
             best_score = score[0]
             best = row
-    for column in range(COLUMNS):
+    for column in range(_COLUMNS):
         analyses[0, column] = analyses[best, column]
 
 
 @step
-def _list_analyses(tokens: Tokens, token: int, analyses: np.ndarray) -> int:
+def _describe(tokens: Tokens, token: int, analyses: np.ndarray, count: int) -> None:
     text = tokens.text
-    lexicon = tokens.lexicon
-    piece = tokens.spans[token, FIRST]
-    start = tokens.spans[token, START]
-    end = tokens.spans[token, END]
-    if end - start > _LONGEST_TOKEN or tokens.attributes[piece, FORM_SHAPE] == ADDRESS_SHAPE:
-        return 0
-    fold = tokens.folds[piece]
-    key = _span_key(text, start, end)
-    kind = look_up(lexicon, TOKEN, key, fold)
-    if kind == WHOLE_TOKEN:
-        return 0
-    count = 0
-    first, last = find(lexicon, CONTRACTION, key)
-    for entry in range(first, last):
-        if lexicon.folds[entry] != fold:
-            count = _add(analyses, count, lexicon.values[entry], 0, end - start, end - start)
-    prefix_key = 0
-    for stem_start in range(start, min(start + LONGEST_AFFIX, end - SHORTEST_STEM) + 1):
-        if stem_start == start:
-            count = _add_suffixes(tokens, analyses, count, 0, start, stem_start, end)
-        elif not is_inside_cluster(text, stem_start):
-            first, last = find(lexicon, PREFIX, prefix_key)
-            for prefix in lexicon.values[first:last]:
-                count = _add_suffixes(tokens, analyses, count, prefix, start, stem_start, end)
-        prefix_key = _followed_by(text, prefix_key, stem_start)
-    if end - start < SHORTEST_STEM:
-        count = _add(analyses, count, 0, 0, 0, end - start)
-    kept = 0
-    for row in analyses[:count]:
-        seen = _analysis_key(key, row[PREFIX_NUMBER], row[SUFFIX_NUMBER])
-        is_seen = look_up(lexicon, ANALYSIS, seen, fold)
-        if is_seen or kind != CLOSED_TOKEN:
-            analyses[kept, _SEEN] = is_seen + 2 * kind
-            analyses[kept, _WORD] = key
-            kept = _add(
-                analyses,
-                kept,
-                row[PREFIX_NUMBER],
-                row[SUFFIX_NUMBER],
-                row[STEM_START],
-                row[STEM_END],
-            )
-    return kept
-
-
-@step
-def _add_suffixes(
-    tokens: Tokens,
-    analyses: np.ndarray,
-    count: int,
-    prefix: int,
-    start: int,
-    stem_start: int,
-    end: int,
-) -> int:
-    """Add the analyses with this prefix, and return how many there are now."""
-    text = tokens.text
-    count = _add(analyses, count, prefix, 0, stem_start - start, end - start)
-    key = 0
-    power = 1
-    for stem_end in range(end - 1, max(end - LONGEST_AFFIX, stem_start + SHORTEST_STEM) - 1, -1):
-        if not traits_at(text, stem_end) & INVISIBLE:
-            key = (key + power * text.table[text.codes[stem_end], KEY]) & LOW_32
-            power = (power * text.table[text.codes[stem_end], POWER]) & LOW_32
-        if not is_inside_cluster(text, stem_end):
-            first, last = find(tokens.lexicon, SUFFIX, key)
-            for suffix in tokens.lexicon.values[first:last]:
-                count = _add(analyses, count, prefix, suffix, stem_start - start, stem_end - start)
-    return count
-
-
-@step
-def _add(
-    analyses: np.ndarray, count: int, prefix: int, suffix: int, stem_start: int, stem_end: int
-) -> int:
-    if count == len(analyses):
-        return count
-    analyses[count, PREFIX_NUMBER] = prefix
-    analyses[count, SUFFIX_NUMBER] = suffix
-    analyses[count, STEM_START] = stem_start
-    analyses[count, STEM_END] = stem_end
-    return count + 1
-
-
-@step
-def _describe(tokens: Tokens, token: int, analyses: np.ndarray) -> None:
-    piece = tokens.spans[token, FIRST]
-    start = tokens.spans[token, START]
+    spans = tokens.spans
+    piece = spans[token, FIRST]
+    start = spans[token, START]
     fold = tokens.folds[piece]
     shared = analyses[0]
+    shared[_WORD] = span_key(text, start, spans[token, END])
     shared[_WORD_TAG] = look_up(tokens.lexicon, WORD, shared[_WORD], fold)
     shared[_CASE] = tokens.attributes[piece, CASE]
-    opens = tokens.attributes[piece, GAP] == PARAGRAPH
-    closes = tokens.attributes[tokens.spans[token, LAST] + 1, GAP] == PARAGRAPH
-    _describe_neighbour(tokens, -1 if opens or token == 0 else token - 1, shared[_PREVIOUS:])
-    _describe_neighbour(
-        tokens, -1 if closes or token + 1 == len(tokens.spans) else token + 1, shared[_NEXT:]
-    )
-    for row in analyses:
-        row[TOKEN_NUMBER] = token
-        for column in range(_WORD, COLUMNS):
+    for column in range(_PREVIOUS, _COLUMNS):
+        shared[column] = 0
+    if token > 0 and tokens.attributes[piece, GAP] != PARAGRAPH:
+        _describe_neighbour(tokens, token - 1, shared, _PREVIOUS)
+    if token + 1 < len(spans) and tokens.attributes[spans[token, LAST] + 1, GAP] != PARAGRAPH:
+        _describe_neighbour(tokens, token + 1, shared, _NEXT)
+    for analysis in range(count):
+        row = analyses[analysis]
+        for column in range(_WORD, _COLUMNS):
             row[column] = shared[column]
         stem_start = start + row[STEM_START]
         stem_end = start + row[STEM_END]
-        mend = tokens.mends[row[SUFFIX_NUMBER]]
-        row[_HOST] = (_span_key(tokens.text, stem_start, stem_end) * mend[0] + mend[1]) & LOW_32
+        power = tokens.mends[row[SUFFIX_NUMBER], 0]
+        mend = tokens.mends[row[SUFFIX_NUMBER], 1]
+        row[_HOST] = (span_key(text, stem_start, stem_end) * power + mend) & LOW_32
         row[_HOST_TAG] = look_up(tokens.lexicon, WORD, row[_HOST], fold)
-        length = _describe_edge(tokens.text, stem_start, stem_end, 1, row[_STARTS:_ENDS])
-        _describe_edge(tokens.text, stem_end - 1, stem_start - 1, -1, row[_ENDS:_WORD])
-        row[_LENGTH] = length
+        row[_LENGTH] = _describe_edge(text, stem_start, stem_end, row, _STARTS, _ENDS)
+        _describe_edge(text, stem_end - 1, stem_start - 1, row, _ENDS, _WORD)
 
 
 @step
-def _describe_neighbour(tokens: Tokens, token: int, out: np.ndarray) -> None:
-    """Write a token's key, tag, first letter and last two letters, or zeros for token -1."""
-    for column in range(4):
-        out[column] = 0
-    if token >= 0:
-        start = tokens.spans[token, START]
-        end = min(tokens.spans[token, END], start + _LONGEST_TOKEN)
-        out[0] = _span_key(tokens.text, start, end)
-        out[1] = look_up(tokens.lexicon, WORD, out[0], tokens.folds[tokens.spans[token, FIRST]])
-        _describe_edge(tokens.text, end - 1, start - 1, -1, out[2:4])
-        _describe_edge(tokens.text, start, end, 1, out[2:3])
+def _describe_neighbour(tokens: Tokens, token: int, row: np.ndarray, column: int) -> None:
+    """From `column` on, write a token's key, tag, first letter and last two letters."""
+    start = tokens.spans[token, START]
+    end = min(tokens.spans[token, END], start + _LONGEST_TOKEN)
+    fold = tokens.folds[tokens.spans[token, FIRST]]
+    row[column] = span_key(tokens.text, start, end)
+    row[column + 1] = look_up(tokens.lexicon, WORD, row[column], fold)
+    _describe_edge(tokens.text, end - 1, start - 1, row, column + 2, column + 4)
+    _describe_edge(tokens.text, start, end, row, column + 2, column + 3)
 
 
 @step
-def _describe_edge(text: Characters, first: int, stop: int, direction: int, out: np.ndarray) -> int:
-    """Write the keys of the one, two, ... letters at one end of a span, and count its letters."""
+def _describe_edge(
+    text: np.ndarray, first: int, stop: int, row: np.ndarray, first_column: int, end_column: int
+) -> int:
+    """Write the keys of the one, two, ... letters from `first` towards `stop`, and count them."""
+    for column in range(first_column, end_column):
+        row[column] = 0
     length = 0
     key = 0
-    for position in range(first, stop, direction):
-        key = _followed_by(text, key, position)
-        if not is_inside_cluster(text, position) or position == first:
-            for column in range(length, len(out)):
-                out[column] = key
+    for position in range(first, stop, 1 if first < stop else -1):
+        key = followed_by(text, key, position)
+        if position == first or not is_inside_cluster(text, position):
+            for column in range(first_column + length, end_column):
+                row[column] = key
             length += 1
-    if length == 0:
-        for column in range(len(out)):
-            out[column] = 0
     return min(length, _LONG_STEM)
-
-
-@step
-def _span_key(text: Characters, start: int, end: int) -> int:
-    key = 0
-    for position in range(start, end):
-        key = _followed_by(text, key, position)
-    return key
-
-
-@inline
-def _followed_by(text: Characters, key: int, position: int) -> int:
-    if traits_at(text, position) & INVISIBLE:
-        return key
-    character = text.table[text.codes[position]]
-    return (key * character[POWER] + character[KEY]) & LOW_32

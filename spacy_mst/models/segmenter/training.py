@@ -13,9 +13,10 @@ from spacy_mst.learning.online import averaged, new_difference, new_learner
 from spacy_mst.learning.weights import new_weights
 from spacy_mst.models.segmenter.abbreviations import listed_entries
 from spacy_mst.models.segmenter.affixes import NO_AFFIX, Reading
-from spacy_mst.models.segmenter.characters import NUMBER_SHAPE, WORD_SHAPE
+from spacy_mst.models.segmenter.analyses import PREFIX_NUMBER, SUFFIX_NUMBER
+from spacy_mst.models.segmenter.characters import NUMBER_SHAPE, TABLE, WORD_SHAPE
 from spacy_mst.models.segmenter.cutting import END, FIRST, START, Workspace, cut_text, new_workspace
-from spacy_mst.models.segmenter.entries import Analyses, word_entries
+from spacy_mst.models.segmenter.entries import TreebankAffixes, word_entries
 from spacy_mst.models.segmenter.evidence import Evidence
 from spacy_mst.models.segmenter.lexicon import CONTESTED, Entry, new_lexicon
 from spacy_mst.models.segmenter.model import SECTIONS, SegmenterModel
@@ -23,13 +24,7 @@ from spacy_mst.models.segmenter.multiwords import fold
 from spacy_mst.models.segmenter.pieces import FORM_SHAPE, RULE, Pieces
 from spacy_mst.models.segmenter.places import OPEN, place_kind
 from spacy_mst.models.segmenter.scoring import list_features
-from spacy_mst.models.segmenter.splits import (
-    PREFIX_NUMBER,
-    SUFFIX_NUMBER,
-    TOKEN_NUMBER,
-    Tokens,
-    list_analyses,
-)
+from spacy_mst.models.segmenter.splits import TOKEN_NUMBER, Tokens, list_analyses
 from spacy_mst.models.segmenter.updates import CutLessons, SplitLessons, learn_cuts, learn_splits
 
 _TABLE_BITS = 20
@@ -42,7 +37,8 @@ _LONGEST_CHAIN = 50
 
 
 def train_segmenter(evidence: Evidence, listed: Iterable[str]) -> SegmenterModel:
-    """
+    """A segmenter that divides text as the evidence does.
+
     Args:
         listed: Strings that are one token in the language, such as its abbreviations.
     """
@@ -53,12 +49,12 @@ def train_segmenter(evidence: Evidence, listed: Iterable[str]) -> SegmenterModel
     characters = model.read(evidence.text)
     cutter, splitter, _ = model.take_tools()
     work = new_workspace(len(evidence.text))
-    size, _ = cut_text(characters, model.lexicon, cutter, weights, work)
+    size, _ = cut_text(characters, TABLE, model.lexicon, cutter, weights, work)
     starts = work.pieces.starts[:size]
     owners = (evidence.starts.searchsorted(starts, "right") - 1).clip(0)
     work.folds[:size] = evidence.folds[owners]
     # With no kind of place contested yet, this gives what the rules say.
-    cut_text(characters, model.lexicon, cutter, weights, work)
+    cut_text(characters, TABLE, model.lexicon, cutter, weights, work)
     kinds = work.kinds[:size]
     by_rule = work.chains.places[:size]
     gold = np.where(kinds == 0, by_rule, starts == evidence.starts[owners])
@@ -66,18 +62,18 @@ def train_segmenter(evidence: Evidence, listed: Iterable[str]) -> SegmenterModel
 
     readings = _readings(evidence, spans[:, START], spans[:, END])
     typos = readings.take(np.isin(owners[spans[:, FIRST]], list(evidence.typos))).counts()
-    analyses = Analyses(readings, work.folds[spans[:, FIRST]], typos)
+    found = TreebankAffixes(readings, work.folds[spans[:, FIRST]], typos)
     contested = _contested(work.pieces.attributes, kinds, by_rule != gold)
-    entries += chain(contested, analyses.entries(), word_entries(evidence))
+    entries += chain(contested, found.entries(), word_entries(evidence))
     lexicon = new_lexicon(entries)
-    model = SegmenterModel(templates, weights, lexicon, analyses.affixes, evidence.hidden_words)
+    model = SegmenterModel(templates, weights, lexicon, found.affixes, evidence.hidden_words)
 
     random = np.random.default_rng(0)
-    cut_text(characters, lexicon, cutter, weights, work)
+    cut_text(characters, TABLE, lexicon, cutter, weights, work)
     weights = _train_cuts(cutter, weights, work, gold, random)
-    if len(analyses.affixes) > 1:
+    if len(found.affixes) > 1:
         tokens = model.tokens(characters, work, spans)
-        weights = _train_splits(splitter, weights, tokens, analyses.numbers, random)
+        weights = _train_splits(splitter, weights, tokens, found.numbers, random)
     model.weights = weights
     return model
 

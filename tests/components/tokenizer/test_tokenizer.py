@@ -4,6 +4,7 @@ import pickle
 import subprocess
 import sys
 import unicodedata
+from itertools import accumulate
 
 import pytest
 import regex
@@ -18,8 +19,7 @@ from spacy_mst.components.conversion.conllu import write_conllu
 from spacy_mst.components.conversion.to_treebank import doc_to_sentences
 from spacy_mst.components.storage import pack
 from spacy_mst.errors import ModelError
-from spacy_mst.features.typography import is_blank
-from spacy_mst.models.segmenter.batches import segment_texts
+from spacy_mst.features.typography import PARAGRAPH_SEPARATOR, is_blank
 from spacy_mst.treebank.sentence import DEPREL, FORM, HEAD, UPOS
 
 TRAINING = [
@@ -145,15 +145,13 @@ def test_tokens_rejoin_and_no_cluster_is_cut(nlp, text):
 
 @given(st.lists(TEXTS, max_size=4))
 def test_many_texts_at_once_get_the_words_that_each_gets_alone(nlp, texts):
-    batch, segments, text_starts = segment_texts(nlp.tokenizer.segment, texts)
-    docs = [nlp.tokenizer.make_doc(nlp.tokenizer.segment(text)) for text in texts]
-    expected = [
-        (start + token.idx, token._.mst_word or token.text)
-        for doc, start in zip(docs, text_starts, strict=False)
-        for token in doc
-        if not is_blank(token.text)
-    ]
-    assert list(zip(segments.starts, batch.forms.tolist(), strict=True)) == expected
+    def words(text, start=0):
+        doc = nlp.tokenizer.make_doc(nlp.tokenizer.segment(text))
+        return [(start + t.idx, t._.mst_word or t.text) for t in doc if not is_blank(t.text)]
+
+    starts = accumulate((len(text) + 1 for text in texts), initial=0)
+    alone = [word for each in zip(texts, starts, strict=False) for word in words(*each)]
+    assert words(PARAGRAPH_SEPARATOR.join(texts)) == alone
 
 
 @pytest.mark.parametrize(
