@@ -42,7 +42,7 @@ class Network(nn.Module):
         inventory = Inventory.collect(gold)
         width = 128
         if encoder is not None:
-            width = 192 if gold.n_words > _LARGE_TREEBANK else 144
+            width = 256 if gold.n_words > _LARGE_TREEBANK else 144
         sizes = Sizes(
             features=len(inventory.features),
             parts=len(inventory.tagset.parts),

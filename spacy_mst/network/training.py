@@ -89,10 +89,10 @@ class Training:
         return progress_bar("Training the network", self._planned_words)
 
     def _usual_passes(self, n_words: int) -> int:
-        if n_words > _MEDIUM_TREEBANK:
-            return 1 if self._network.encoder else 2
         if self._tunes:
             return 2 if n_words <= _SMALL_TREEBANK else 1
+        if n_words > _MEDIUM_TREEBANK:
+            return 2
         if self._network.encoder is None:
             return 5
         return 4 if n_words <= _SMALL_TREEBANK else 2

@@ -145,17 +145,10 @@ class ConlluCorpus:
 
     def _given(self, reference: Doc) -> Doc:
         """As much of the reference as the pipeline may see."""
-        orths, spaces = reference.to_array([attrs.ORTH, attrs.SPACY]).T.tolist()
-        doc = Doc(reference.vocab, words=orths, spaces=spaces)
         shown = [*TAG_ATTRIBUTES, attrs.LEMMA] if self.tags else []
         if self.boundaries:
             shown.append(attrs.SENT_START)
-        if shown:
-            doc.from_array(shown, reference.to_array(shown))  # type: ignore[arg-type]
-        for name in (WORD, SLICES):
-            for index, value in token_values(reference, name).items():
-                set_token_value(doc, index, name, value)
-        return doc
+        return partial_copy(reference, shown)
 
     def _add_guide(self, path: Path) -> None:
         """Write the guide's trees on the given Docs."""
@@ -183,6 +176,18 @@ class ConlluCorpus:
                     "A guide must have the same words and sentences, in the same order."
                 )
         raise InputError(f"{self.guide}: the guide ends before {wanted}")
+
+
+def partial_copy(reference: Doc, attributes: list[int]) -> Doc:
+    """The reference's tokens and the words that they stand for, with only these attributes."""
+    orths, spaces = reference.to_array([attrs.ORTH, attrs.SPACY]).T.tolist()
+    doc = Doc(reference.vocab, words=orths, spaces=spaces)
+    if attributes:
+        doc.from_array(attributes, reference.to_array(attributes))  # type: ignore[arg-type]
+    for name in (WORD, SLICES):
+        for index, value in token_values(reference, name).items():
+            set_token_value(doc, index, name, value)
+    return doc
 
 
 def _doc_bins(path: Path) -> list[Path]:

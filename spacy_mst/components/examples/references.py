@@ -18,7 +18,7 @@ from spacy_mst.components.conversion.sentences import DocSentences
 from spacy_mst.components.conversion.tags import TAG_ATTRIBUTES
 from spacy_mst.components.conversion.token_data import HEADS, ROOT_LABEL, doc_value, token_values
 from spacy_mst.components.conversion.tokens import ANALYSIS_ATTRIBUTES, Tokens
-from spacy_mst.components.examples.corpus import ENHANCED_KEY
+from spacy_mst.components.examples.corpus import ENHANCED_KEY, partial_copy
 from spacy_mst.errors import InputError
 
 # In a reference's `user_data`: its annotation is a teacher's, and not a treebank's.
@@ -79,10 +79,7 @@ def same_tokens(example: Example) -> bool:
 
 def without_trees(reference: Doc) -> Doc:
     """A reference's words, sentences and tags."""
-    orths, spaces = reference.to_array([attrs.ORTH, attrs.SPACY]).T.tolist()
-    shown = [attrs.SENT_START, *ANALYSIS_ATTRIBUTES]
-    doc = Doc(reference.vocab, words=orths, spaces=spaces)
-    return doc.from_array(shown, reference.to_array(shown))  # type: ignore[arg-type]
+    return partial_copy(reference, [attrs.SENT_START, *ANALYSIS_ATTRIBUTES])
 
 
 def with_plain_labels(example: Example) -> Example:
