@@ -8,6 +8,7 @@ from treebanks import OUR_TOKENIZER, cut, forms, trained_tokenizer, write_treeba
 
 from spacy_mst import InputError, read_conllu, write_conllu
 from spacy_mst.components.examples.corpus import ENHANCED_KEY, ConlluCorpus
+from spacy_mst.components.examples.references import without_trees
 
 # The words of "à" have different heads, and the first hangs below the second.
 TREEBANK = """\
@@ -70,3 +71,10 @@ def test_spacys_own_corpus_teaches_and_scores_the_tokenizer(tmp_path):
     other = spacy.blank("xx", config=OUR_TOKENIZER)
     other.initialize(lambda: corpus(other))
     assert forms(other("à casa das ruas")) == ["a", "a", "casa", "de", "as", "ruas"]
+
+
+def test_a_reference_without_its_trees_keeps_its_words(path):
+    (reference,) = read_conllu(path, spacy.blank("xx").vocab, sentences_per_doc=2, as_written=True)
+    doc = without_trees(reference)
+    assert [(token._.mst_word, token.pos_) for token in doc[3:5]] == [("de", "ADP"), ("as", "PRON")]
+    assert not doc.has_annotation("DEP")
