@@ -1,6 +1,8 @@
 """The `compress` command."""
 
+import re
 import sys
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
@@ -8,11 +10,13 @@ from typing import Annotated
 import typer
 
 from spacy_mst.cli.options import Encoding, Output
-from spacy_mst.errors import InputError, ModelError
+from spacy_mst.errors import DataWarning, InputError, ModelError
 from spacy_mst.treebank.lines import STANDARD_STREAM, read_lines, source_name
 from spacy_mst.treebank.output import open_output
 
 _BATCH_CHARACTERS = 30_000
+# A word's line of a treebank, or a pair of the training data.
+_DATA_LINE = re.compile(r'\d+(?:\t[^\t]+){9}|\{.*"compression" *:')
 
 
 def compress(
@@ -67,11 +71,20 @@ def _batches(file: Path, encoding: str | None, max_length: int) -> Iterator[list
     is_typed = str(file) == STANDARD_STREAM and sys.stdin.isatty()
     lines = []
     size = 0
+    has_warned = False
     for number, line in enumerate(read_lines(file, encoding=encoding), 1):
         if len(line) > max_length:
             raise InputError(
                 f"{source_name(file)}, line {number}: the line has more than {max_length:,} "
                 "characters; give one sentence a line"
+            )
+        if not has_warned and _DATA_LINE.match(line):
+            has_warned = True
+            warnings.warn(
+                f"{source_name(file)}, line {number}: this looks like a treebank or training "
+                "pairs, and is read as plain text with one sentence a line",
+                DataWarning,
+                stacklevel=2,
             )
         lines.append(line)
         size += len(line) + 10

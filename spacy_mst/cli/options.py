@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import os
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -27,6 +28,13 @@ def read_format(given: Format | None) -> tuple[bool | None, TextForm]:
     return True, TextForm(given)
 
 
+def output_file(name: str) -> Path:
+    """A Path drops a final slash, and a file would then be written where a folder was meant."""
+    if name.endswith(("/", os.sep)):
+        raise typer.BadParameter(f"{name} is a folder's name, and this command writes one file")
+    return Path(name)
+
+
 Encoding = Annotated[
     str | None,
     typer.Option(
@@ -41,7 +49,7 @@ Output = Annotated[
         "--output",
         "-o",
         metavar="FILE",
-        readable=False,
+        parser=output_file,
         help="Write here instead of to standard output. A name ending in .gz is compressed.",
     ),
 ]

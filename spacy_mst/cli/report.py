@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from spacy_mst.cli.options import Encoding
+from spacy_mst.cli.options import Encoding, output_file
 from spacy_mst.errors import InputError
 from spacy_mst.treebank.checks import read_predicted, read_sound
 from spacy_mst.treebank.lines import source_name
@@ -22,7 +22,7 @@ def report(
     output: Annotated[
         Path,
         typer.Option(
-            "--output", "-o", metavar="FILE.html", readable=False, help="The page to write."
+            "--output", "-o", metavar="FILE.html", parser=output_file, help="The page to write."
         ),
     ],
     encoding: Encoding = None,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from spacy_mst.cli.options import Encoding
+from spacy_mst.cli.options import Encoding, output_file
 from spacy_mst.errors import InputError
 from spacy_mst.treebank.checks import read_treebank
 from spacy_mst.treebank.output import open_output
@@ -26,7 +26,7 @@ def search(
     output: Annotated[
         Path,
         typer.Option(
-            "--output", "-o", metavar="FILE", readable=False, help="The template file to write."
+            "--output", "-o", metavar="FILE", parser=output_file, help="The template file to write."
         ),
     ],
     minutes: Annotated[float, typer.Option(metavar="N", help="The time budget.")] = 10,

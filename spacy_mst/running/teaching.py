@@ -7,11 +7,12 @@ from functools import cached_property
 from pathlib import Path
 
 from spacy_mst.components.conversion.conllu_cells import confidence_in
+from spacy_mst.components.parser.pipe import MSTParser
 from spacy_mst.errors import InputError
 from spacy_mst.running.chunk_parser import ChunkParser
 from spacy_mst.running.chunks import Chunk, read_chunks
 from spacy_mst.running.ledger import recipe_digest
-from spacy_mst.running.loading import load_pipeline, pipeline_folder
+from spacy_mst.running.loading import load_pipeline, parser_names, pipeline_folder
 from spacy_mst.running.options import Options
 from spacy_mst.running.progress import Progress
 from spacy_mst.running.targets import existing_inputs
@@ -73,7 +74,10 @@ class _CachedParser:
 
     @cached_property
     def _parser(self) -> ChunkParser:
-        return ChunkParser(load_pipeline(self._teacher), Options(confidence=True))
+        nlp = load_pipeline(self._teacher)
+        # A greedy parser has no confidence, so all its arcs are taught.
+        has_confidence = isinstance(nlp.get_pipe(parser_names(nlp)[-1]), MSTParser)
+        return ChunkParser(nlp, Options(confidence=has_confidence))
 
 
 def _lessons(part: Path) -> Iterator[Sentence]:

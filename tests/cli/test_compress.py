@@ -72,6 +72,12 @@ def test_the_options_shape_the_output(call, model, tmp_path):
     assert call("compress", model, "--rate", 1, stdin=FIRE).stdout == FIRE + "\n"
 
 
+def test_data_in_place_of_text_is_named_once(call, model, pairs, sample):
+    for file in (sample["dev"], pairs[1]):
+        assert call("compress", model, file).stderr.count("is read as plain text") == 1
+    assert not call("compress", model, stdin=f"1\t{FIRE}").stderr
+
+
 def test_a_pipeline_without_a_compressor_is_refused(call, pipeline_model):
     assert "--config compressor" in call("compress", pipeline_model, fails=True).stderr
 

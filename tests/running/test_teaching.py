@@ -65,6 +65,17 @@ def test_doubtful_arcs_and_all_lemmas_are_left_out(pipeline_model, tmp_path, mon
     assert set(plain.column(LEMMA)) == {"_"}
 
 
+def test_a_greedy_parser_teaches_all_its_arcs(call, sample, tmp_path):
+    options = "--training.max_epochs", 1, "--components.mst_parser.table_bits", 16
+    call("train", sample["dev"], sample["dev"], tmp_path, "--config", "list", *options)
+    teacher = str(tmp_path / "model-best")
+    treebank = teaching.teach(teacher, sample["test"], tmp_path / "cache", None)
+    assert treebank.read_text("utf-8").count("\troot\t") == len(
+        list(read_sentences(sample["test"]))
+    )
+    assert all("_" not in sentence.column(HEAD) for sentence in read_sentences(treebank))
+
+
 def test_an_epoch_has_the_gold_twice_and_the_taught_once(sample):
     nlp = spacy.blank("en")
     gold = spacy.registry.readers.get("spacy_mst.Conllu.v1")(sample["dev"], sentences_per_doc=10)
