@@ -7,19 +7,22 @@ import pickle
 import threading
 from contextlib import suppress
 from importlib.metadata import version
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from distributed import SchedulerPlugin, WorkerPlugin, get_worker
 
 from spacy_mst.errors import ModelError
-from spacy_mst.running.chunk_parser import ChunkParser
 from spacy_mst.running.chunks import Chunk, Parsed
+
+# The scheduler imports this module, and has no use for spaCy. A worker's first chunk brings that.
+if TYPE_CHECKING:
+    from spacy_mst.running.chunk_parser import ChunkParser
 
 
 class ModelPlugin(WorkerPlugin):
     """A run's model. The scheduler hands it to each worker once, also to one that joins later."""
 
-    def __init__(self, parser: ChunkParser) -> None:
+    def __init__(self, parser: "ChunkParser") -> None:
         self._version = version("spacy-mst")
         # Dask unpacks a plugin on the thread that answers the scheduler, which must stay free.
         self._packed = pickle.dumps(parser)
@@ -28,7 +31,7 @@ class ModelPlugin(WorkerPlugin):
     def setup(self, worker: object) -> None:
         self._lock = threading.Lock()
 
-    def parser(self) -> ChunkParser:
+    def parser(self) -> "ChunkParser":
         with self._lock:
             if self._parser is None:
                 if (own := version("spacy-mst")) != self._version:

@@ -104,6 +104,7 @@ def test_a_client_that_dies_leaves_the_cluster_usable(start, address, parser_mod
             parse = start("parse", *command, stdin=subprocess.PIPE, preexec_fn=heed_hang_up)
             wait_until(lambda: list(tmp_path.glob(".out*.tmp")))
             assert len(client.run_on_scheduler(left_on_scheduler)) == 2
+            assert not client.run_on_scheduler(lambda: "spacy" in sys.modules)
             parse.send_signal(ending)
             parse.wait(timeout=240)
             wait_until(lambda: not client.run_on_scheduler(left_on_scheduler))
