@@ -13,7 +13,8 @@ from spacy_mst.models.punctuation import is_final_mark
 # A mark's name is its plain form. The role of these depends on where they stand.
 IN_CONTEXT = (QUOTE, APOSTROPHE, HYPHEN)
 
-_OPENING, _CLOSING = " opening", " closing"
+_OPENING = " opening"
+_CLOSING = " closing"
 _SAME_MARKS = {"''": QUOTE, "--": DASH, "---": DASH, "——": DASH}
 # What stands in for a role that the treebank lacks, or has too seldom to have been learned.
 _STAND_INS = {

@@ -4,9 +4,6 @@ A model is trained and run on respelt words, so text that differs only in its ty
 same analysis. Nothing here changes what is written out.
 """
 
-import re
-import unicodedata
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -15,42 +12,22 @@ from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
 import numpy as np
-import regex
 
 from spacy_mst.batch.batch import STARTS, Batch
-from spacy_mst.batch.columns import Column, Forms, compose, used_choices
+from spacy_mst.batch.columns import Column, Forms, used_choices
 from spacy_mst.features.encoding import extended_forms
-from spacy_mst.features.typography import (
-    APOSTROPHE,
-    BROKEN_LINE,
-    COLOUR_CODE,
-    DASH,
-    HYPHEN,
-    QUOTE,
-    UNSPACED_LETTER,
-    keeps_hyphen,
-    plain_character,
-)
+from spacy_mst.models.spelling.letters import Letters, learn_characters, name_as_mark
 from spacy_mst.models.spelling.marks import (
     IN_CONTEXT,
     learn_marks,
-    mark_name,
     own_mark,
     roles_in_context,
     tells_role,
 )
 from spacy_mst.models.spelling.styles import sentence_openers, words_to_restore
-from spacy_mst.models.spelling.vocabulary import NO_VOCABULARY, Casing, Vocabulary, learn_vocabulary
+from spacy_mst.models.spelling.vocabulary import Casing, Vocabulary, learn_vocabulary
 
 _MOST_REMEMBERED = 100_000
-# A character that looks like typesetting is spelling if this share of a treebank's words has it.
-_LEAST_SHARE = 0.001
-_INNER_MARKS = (APOSTROPHE, QUOTE, HYPHEN, DASH)
-# In a FORM, the line break of a broken word has become a space.
-_BROKEN_WORD = re.compile(rf"(?<=[^\W\d_])(?:{BROKEN_LINE}|[-\u2010\u00ad] )(?=[^\W\d_])")
-_UNSEEN = regex.compile(
-    rf"{COLOUR_CODE}|(?<=\d)\s(?=\d)|\s\n?(?={UNSPACED_LETTER})(?<=[\p{{L}}\p{{M}}]\s\n?)"
-)
 
 
 class Described(NamedTuple):
@@ -81,9 +58,9 @@ class Spelling:
     @classmethod
     def learn(cls, batch: Batch) -> "Spelling":
         sentences = batch.cut(batch.boundaries == STARTS)
-        characters = _learn_characters(sentences)
-        plain = list(map(cls(characters, {}, NO_VOCABULARY)._plain, batch.spellings))
-        marks = learn_marks(sentences, list(map(_name, batch.spellings)))
+        characters = learn_characters(sentences)
+        plain = list(map(Letters(characters, lambda word: False).plain, batch.spellings))
+        marks = learn_marks(sentences, list(map(name_as_mark, batch.spellings)))
         return _shared(cls(characters, marks, learn_vocabulary(sentences, plain)))
 
     def with_marks_of(self, batch: Batch) -> "Spelling":
@@ -100,7 +77,8 @@ class Spelling:
             return batch
         last = self._last_respelt
         if last is None or not _has_same_words(last[0], batch):
-            last = self._last_respelt = batch, self._respelt_forms(batch)
+            last = batch, self._respelt_forms(batch)
+            self._last_respelt = last
         return batch.replace(forms=last[1])
 
     def respell_letters(self, batch: Batch) -> Batch:
@@ -182,30 +160,12 @@ class Spelling:
         return described
 
     def _describe(self, form: str) -> tuple[str, str, int]:
-        name = _name(form)
+        name = name_as_mark(form)
         if name and name not in IN_CONTEXT:
             form = self._own_mark(name) or form
         elif not name:
-            form = self._plain(form)
+            form = self._letters.plain(form)
         return form, name, self.vocabulary.kind(name or form)
-
-    def _plain(self, form: str) -> str:
-        if form.isascii() and form.isalnum():
-            return form
-        # Python lowers İ to an i and a second dot.
-        word = compose([form])[0].replace("i\u0307", "i")
-        if not word.isalpha():
-            word = self._mended(_UNSEEN.sub("", word))
-        return unicodedata.normalize("NFC", word.translate(self._translation)).strip() or form
-
-    def _mended(self, word: str) -> str:
-        """The word without the line breaks in it."""
-        mended, *parts = _BROKEN_WORD.split(word)
-        for part, broken in zip(parts, _BROKEN_WORD.findall(word), strict=True):
-            if broken[0] != "\u00ad" and keeps_hyphen(mended, part, self.vocabulary.has):
-                mended += HYPHEN
-            mended += part
-        return mended
 
     def _own_mark(self, role: str) -> str:
         return self.marks.get(role) or own_mark(self.marks, role)
@@ -215,8 +175,8 @@ class Spelling:
         return lru_cache(_MOST_REMEMBERED)(self.vocabulary.casing)
 
     @cached_property
-    def _translation(self) -> "_Translation":
-        return _Translation(self.characters)
+    def _letters(self) -> Letters:
+        return Letters(self.characters, self.vocabulary.has)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -229,39 +189,6 @@ class Spelling:
     def from_dict(cls, saved: dict[str, Any]) -> "Spelling":
         vocabulary = Vocabulary.from_dict(saved["vocabulary"])
         return _shared(cls(dict(saved["characters"]), dict(saved["marks"]), vocabulary))
-
-
-class _Translation(dict[int, str]):
-    """A table for `str.translate` that fills itself."""
-
-    def __init__(self, characters: dict[str, str]) -> None:
-        self._own = characters
-
-    def __missing__(self, code: int) -> str:
-        plain = plain_character(chr(code))
-        self[code] = self._own.get(chr(code)) or self._own.get(plain, plain)
-        return self[code]
-
-
-def _name(form: str) -> str:
-    if form[:1].isascii() and form[:1].isalnum():
-        return ""
-    return mark_name("".join(map(plain_character, _UNSEEN.sub("", form[:200]))).strip())
-
-
-def _learn_characters(batch: Batch) -> dict[str, str]:
-    uses: Counter[str] = Counter()
-    for form, count in batch.forms.counts().items():
-        if not (form.isascii() and form.isalnum()) and not _name(form):
-            uses.update(dict.fromkeys(form, count))
-    characters: dict[str, str] = {}
-    for character, count in uses.most_common():
-        plain = plain_character(character)
-        if plain in _INNER_MARKS:
-            characters.setdefault(plain, character)
-        elif plain not in (character, " ") and count > max(_LEAST_SHARE * batch.n_words, 2):
-            characters[character] = character
-    return characters
 
 
 def _has_same_words(first: Batch, second: Batch) -> bool:

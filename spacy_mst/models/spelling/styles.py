@@ -28,7 +28,8 @@ _LONGEST_MINOR = 3
 
 
 def kind_of(word: str, usual: str | None = None, is_common: bool = False) -> int:
-    """
+    """One of the kinds above.
+
     Args:
         usual: How the treebank mostly writes the word, if it has it.
     """

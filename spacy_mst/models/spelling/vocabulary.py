@@ -41,7 +41,8 @@ class Casing(NamedTuple):
 
 
 class Vocabulary:
-    """
+    """A treebank's words, each with the evidence for a capital on it and beside it.
+
     Attributes:
         words: The commonest first, each with its usual capitals if it was ever seen with any.
         odds: int8, (words, 3). The numbers of a `Casing`, in steps.
@@ -139,9 +140,6 @@ class Vocabulary:
         return cls(saved["words"], odds, bool(saved["capitalises"]))
 
 
-NO_VOCABULARY = Vocabulary([], np.zeros((0, 3), np.int8), True)
-
-
 class _Beginnings:
     """How many of the strings with some beginning are marked."""
 
@@ -161,7 +159,8 @@ class _Beginnings:
 
 
 def learn_vocabulary(batch: Batch, plain: list[str]) -> Vocabulary:
-    """
+    """Count the capitals in the sentences that are in ordinary letter case.
+
     Args:
         plain: Each of the batch's distinct forms, without its typography.
     """
