@@ -11,7 +11,7 @@ from spacy_mst.batch.batch import NO_TAG, Batch
 from spacy_mst.features.typography import bare
 from spacy_mst.models.folds import FOLDS
 from spacy_mst.models.segmenter.characters import is_unspaced
-from spacy_mst.models.segmenter.multiwords import HiddenWord, fold, hidden_words, slice_offsets
+from spacy_mst.models.segmenter.multiwords import HiddenWord, fold_case, hidden_words, slice_offsets
 
 _SENTENCES_PER_PARAGRAPH = 20
 _TYPO = "Typo=Yes"
@@ -80,7 +80,7 @@ class Evidence:
             typed = [word.form for word in each.hidden] or forms[each.start : each.end]
             key = (each.written, *typed)
             if key not in known:
-                words = tuple(fold(unicodedata.normalize("NFC", word)) for word in typed)
+                words = tuple(fold_case(unicodedata.normalize("NFC", word)) for word in typed)
                 known[key] = words, slice_offsets(each.written, words) is None
             words, is_short = known[key]
             if len(words) < 2 or NO_TAG in words:

@@ -30,7 +30,7 @@ from spacy_mst.models.segmenter.markup import mark_up
 from spacy_mst.models.segmenter.multiwords import (
     HiddenWord,
     Multiword,
-    fold,
+    fold_case,
     slice_offsets,
     unsliced,
     with_case,
@@ -148,7 +148,7 @@ class SegmenterModel:
     ) -> Division:
         prefix = self.affixes[prefix_number]
         suffix = self.affixes[suffix_number]
-        stem = fold(token[stem_start:stem_end])
+        stem = fold_case(token[stem_start:stem_end])
         host = (stem + suffix.mend,) if stem else ()
         words = (*prefix.words, *host, *suffix.words)
         offsets = slice_offsets(token, words)

@@ -35,7 +35,7 @@ class Multiword(NamedTuple):
     hidden: tuple[HiddenWord, ...] = ()
 
 
-def fold(text: str) -> str:
+def fold_case(text: str) -> str:
     """Lower case of the same length, with one kind of apostrophe, of hyphen and of i."""
     lower = text.replace("İ", "i").lower().replace("ı", "i")
     if lower.isalnum() and "ʼ" not in lower:
@@ -51,12 +51,12 @@ def slice_offsets(token: str, words: tuple[str, ...]) -> list[int] | None:
     offsets = [each.start() for each in _SLICEABLE.finditer(token) if not is_blank(each[0])][1:]
     if len(offsets) < len(words) - 1:
         return None
-    folded = fold(token)
+    folded = fold_case(token)
     starts = [len(token)]
     for position in range(len(words) - 1, 0, -1):
         # Leave a letter for each word to the left, then take as much of this word as is there.
         free = [offset for offset in offsets[position - 1 :] if offset < starts[0]]
-        word = fold(words[position])
+        word = fold_case(words[position])
         fitting = (start for start in free if word.endswith(folded[start : starts[0]]))
         starts.insert(0, next(fitting, free[-1]))
     return starts[:-1]
@@ -64,11 +64,11 @@ def slice_offsets(token: str, words: tuple[str, ...]) -> list[int] | None:
 
 def with_case(token: str, words: tuple[str, ...]) -> tuple[str, ...]:
     """Folded words, spelt as the token spells them where it holds them, else in its case."""
-    folded = fold(token)
+    folded = fold_case(token)
     cased = []
     done = 0
     for position, word in enumerate(words):
-        start = folded.find(fold(word), done)
+        start = folded.find(fold_case(word), done)
         if start == 0 or (start > 0 and position > 0):
             done = start + len(word)
             cased.append(token[start:done])

@@ -20,7 +20,7 @@ from spacy_mst.models.segmenter.entries import TreebankAffixes, word_entries
 from spacy_mst.models.segmenter.evidence import Evidence
 from spacy_mst.models.segmenter.lexicon import CONTESTED, Entry, new_lexicon
 from spacy_mst.models.segmenter.model import SECTIONS, SegmenterModel
-from spacy_mst.models.segmenter.multiwords import fold
+from spacy_mst.models.segmenter.multiwords import fold_case
 from spacy_mst.models.segmenter.pieces import FORM_SHAPE, RULE, Pieces
 from spacy_mst.models.segmenter.places import OPEN, place_kind
 from spacy_mst.models.segmenter.scoring import list_features
@@ -34,6 +34,7 @@ _DROPOUT = 0.2
 _FEWEST_BREACHES = 2
 _LEAST_BREACH_SHARE = 0.001
 _LONGEST_CHAIN = 50
+_SPANS_AT_ONCE = 10_000
 
 
 def train_segmenter(evidence: Evidence, listed: Iterable[str]) -> SegmenterModel:
@@ -105,9 +106,8 @@ def _contested(attributes: np.ndarray, kinds: np.ndarray, is_breach: np.ndarray)
 
 def _readings(evidence: Evidence, starts: np.ndarray, ends: np.ndarray) -> Column:
     """A reading for each span. One that holds several tokens could not be cut between pieces."""
-    spans = zip(starts.tolist(), ends.tolist(), strict=True)
-    written = Column.of([evidence.text[start:end] for start, end in spans]).map(_folded)
     firsts = evidence.starts.searchsorted(starts)
+    written = _written(evidence, starts, ends).map(_folded)
     counts = evidence.starts.searchsorted(ends) - firsts
     is_split = (counts > 1) | ((counts == 1) & np.isin(firsts, list(evidence.words)))
     found = []
@@ -123,8 +123,18 @@ def _readings(evidence: Evidence, starts: np.ndarray, ends: np.ndarray) -> Colum
     return written.map(Reading).put(np.flatnonzero(is_split), found)
 
 
+def _written(evidence: Evidence, starts: np.ndarray, ends: np.ndarray) -> Column:
+    """The text of each span, with a string for only some spans at a time."""
+    columns = []
+    for first in range(0, len(starts) + 1, _SPANS_AT_ONCE):
+        some = slice(first, first + _SPANS_AT_ONCE)
+        spans = zip(starts[some].tolist(), ends[some].tolist(), strict=True)
+        columns.append(Column.of(evidence.text[start:end] for start, end in spans))
+    return Column.join(columns)
+
+
 def _folded(text: str) -> str:
-    return fold(unicodedata.normalize("NFC", text))
+    return fold_case(unicodedata.normalize("NFC", text))
 
 
 def _train_cuts(
