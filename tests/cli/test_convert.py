@@ -147,6 +147,7 @@ def test_faults_in_trees_are_named_by_line(text, message):
         ("[labels]\nobj VP NP left", ", line 2: expected a label"),
         ("[labels]\nobj VP NP after CC CC", ", line 2: expected a label"),
         ("[upos]\nNOUN", ", line 2: expected a coarse tag"),
+        ("[upos]\nX *\n[marks]", r", line 3: \[marks\] is a table of the CLEAR .* --rules clear"),
         ("# nothing", ": no head rules"),
     ],
 )

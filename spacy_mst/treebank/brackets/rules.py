@@ -13,12 +13,16 @@ PENN_RULES = Path(__file__).with_name("penn.rules")
 
 
 class HeadRule(NamedTuple):
+    """A row of [heads]."""
+
     phrase: str
     direction: str
     priorities: list[str]
 
 
 class LabelRule(NamedTuple):
+    """A row of [labels]."""
+
     label: str
     phrase: str
     dependent: str
@@ -43,7 +47,9 @@ class Rules:
             (rule for rule in self.heads if matches(rule.phrase, phrase)),
             HeadRule("*", "left", []),
         )
-        order = range(len(children))[:: 1 if rule.direction == "left" else -1]
+        order = range(len(children))
+        if rule.direction == "right":
+            order = order[::-1]
         for pattern in rule.priorities:
             for position in order:
                 if matches(pattern, children[position]):
@@ -83,6 +89,11 @@ def parse_rules(lines: Iterable[str], source: str) -> Rules:
                 rules.labels.append(LabelRule(*fields))
             case "[upos]", [upos, *patterns] if patterns:
                 rules.upos.append((upos, "|".join(patterns)))
+            case _, ["[marks]" | "[last-resorts]" | "[conjuncts]"]:
+                raise InputError(
+                    f"{source}, line {number}: {fields[0]} is a table of the CLEAR conversion, "
+                    "whose rules are built in and cannot be given as a file; use --rules clear"
+                )
             case _:
                 raise InputError(
                     f"{source}, line {number}: expected {_ROW_FORMS[section]}, "

@@ -24,6 +24,8 @@ _TESTS: dict[str, Callable[[Node, str], bool]] = {
 
 
 class MarkRule(NamedTuple):
+    """A row of [marks], with each test and its argument."""
+
     mark: str
     pattern: str
     tests: list[tuple[Callable[[Node, str], bool], str]]
