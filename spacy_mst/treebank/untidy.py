@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from statistics import multimode
 
 from spacy_mst.treebank.cells import is_comment, is_quoted, split_cells
-from spacy_mst.treebank.faults import Fault, faults_in
+from spacy_mst.treebank.faults import Fault, excerpt, faults_in
 from spacy_mst.treebank.formats import FileFormat
 from spacy_mst.treebank.headers import declared_columns
 from spacy_mst.treebank.propositions import SENSE, width_faults
 from spacy_mst.treebank.rows import is_comment_in, parse_row, starts_sentence
-from spacy_mst.treebank.sentence import COLUMN_NAMES, ID, Sentence
+from spacy_mst.treebank.sentence import COLUMN_NAMES, ID, MISC, Sentence
 
 _Line = tuple[int, str]
 
@@ -52,6 +52,11 @@ def unjoined(line: str, file_format: FileFormat) -> list[str]:
     return [line]
 
 
+def _seems_joined(row: list[str]) -> bool:
+    """Whether the row, once it is written as CoNLL-U, would be read as two lines."""
+    return len(unjoined("\t".join(row), FileFormat())) > 1
+
+
 def _split_sentences(lines: list[_Line], file_format: FileFormat) -> Iterator[list[_Line]]:
     """Cut where the ids start again, as they do where files were joined without a blank line."""
     start = 0
@@ -90,6 +95,8 @@ def _parse_sentence(
             sentence.comments.append(_comment(cells, file_format))
         else:
             row, cause = parse_row(cells, file_format, len(sentence.words) + 1)
+            if not cause and len(row) == len(COLUMN_NAMES) and _seems_joined(row):
+                cause = f"MISC {excerpt(row[MISC])} looks like two lines that were joined"
             rows.append(row)
             row_lines.append(number)
             row_cells.append(cells)

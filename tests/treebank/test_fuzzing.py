@@ -170,3 +170,11 @@ def test_stray_whitespace_is_gone_after_one_reading(path, text, expected):
     path.write_text(text, "utf-8")
     (sentence,) = read_treebank(path)
     assert format_sentence(sentence).replace("\t", " ") == expected + "\n\n"
+
+
+@pytest.mark.parametrize("misc", ["_# global.columns =", "SpaceAfter=No# a", "A=B# sent_id = 2"])
+@pytest.mark.parametrize("table", ["1,a,_,_,_,_,0,x,_,{}\n", "FORM\tHEAD\tMISC\na\t0\t{}\n"])
+def test_a_cell_that_conllu_would_read_as_two_lines_is_refused(path, table, misc):
+    path.write_text(table.format(misc), "utf-8")
+    with pytest.raises(InputError, match="looks like two lines that were joined"):
+        read_treebank(path)
