@@ -58,7 +58,8 @@ def align(gold: Sequence[Sentence], predicted: Sequence[Sentence]) -> Alignment:
         InputError: If their texts differ in more than spaces and the composition of accents.
     """
     for decompose in (False, True):
-        ours, theirs = _segment(gold, decompose), _segment(predicted, decompose)
+        ours = _segment(gold, decompose)
+        theirs = _segment(predicted, decompose)
         if ours.text == theirs.text:
             return Alignment(ours, theirs, list(_pairs(ours.words, theirs.words)))
     offset = sum(takewhile(bool, map(eq, ours.text, theirs.text)))
@@ -89,7 +90,8 @@ def _segment(treebank: Sequence[Sentence], decompose: bool) -> Segmentation:
         sentence_start = end
         for token, parts in _tokens(sentence):
             pieces.append(_SPACES.sub("", spelling(token)))
-            start, end = end, end + len(pieces[-1])
+            start = end
+            end += len(pieces[-1])
             result.tokens.append((start, end))
             for form in map(spelling, parts) if parts else pieces[-1:]:
                 result.words.append(Word(start, end, bool(parts), form.lower()))
@@ -111,18 +113,22 @@ def _tokens(sentence: Sentence) -> Iterator[tuple[str, list[str]]]:
 
 
 def _pairs(gold: list[Word], predicted: list[Word]) -> Iterator[tuple[int, int]]:
-    g = p = 0
+    g = 0
+    p = 0
     while g < len(gold) and p < len(predicted):
-        ours, theirs = gold[g], predicted[p]
+        ours = gold[g]
+        theirs = predicted[p]
         if ours.in_multiword or theirs.in_multiword:
             gold_range, predicted_range = _multiword_stretch(gold, predicted, g, p)
             forms = [gold[i].form for i in gold_range], [predicted[i].form for i in predicted_range]
             for i, j in _common_subsequence(*forms):
                 yield gold_range[i], predicted_range[j]
-            g, p = gold_range.stop, predicted_range.stop
+            g = gold_range.stop
+            p = predicted_range.stop
         elif (ours.start, ours.end) == (theirs.start, theirs.end):
             yield g, p
-            g, p = g + 1, p + 1
+            g += 1
+            p += 1
         elif ours.start <= theirs.start < theirs.end:
             g += 1
         else:
@@ -166,11 +172,13 @@ def _common_subsequence(left: list[str], right: list[str]) -> Iterator[tuple[int
                 longest[i][j] = longest[i + 1][j + 1] + 1
             else:
                 longest[i][j] = max(longest[i + 1][j], longest[i][j + 1])
-    i = j = 0
+    i = 0
+    j = 0
     while longest[i][j]:
         if left[i] == right[j]:
             yield i, j
-            i, j = i + 1, j + 1
+            i += 1
+            j += 1
         elif longest[i + 1][j] == longest[i][j]:
             i += 1
         else:

@@ -6,6 +6,8 @@ from spacy_mst.treebank.sentence import Sentence
 
 
 class Fault(NamedTuple):
+    """A cause and its place, which print as one line of a message."""
+
     source: str
     line: int
     sentence_id: str | None

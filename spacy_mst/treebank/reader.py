@@ -156,7 +156,8 @@ def _clean_sentence(
         return None
     extras = []
     if [word[ID] for word in words] != _IDS[: len(words)]:
-        rows, words = words, []
+        rows = words
+        words = []
         for row in rows:
             if len(words) < len(_IDS) and row[ID] == _IDS[len(words)]:
                 words.append(row)

@@ -8,7 +8,10 @@ from typing import NamedTuple
 from spacy_mst.treebank.alignment import Span, align
 from spacy_mst.treebank.sentence import DEPREL, EMPTY, FEATS, LEMMA, UPOS, XPOS, Sentence
 
-_ROOT, _UNKNOWN, _UNALIGNED = -1, -2, -3
+# In place of a word's index.
+_ROOT = -1
+_UNKNOWN = -2
+_UNALIGNED = -3
 
 # The shared task fixed these lists. Features that UD has added since are not scored.
 _CONTENT_LABELS = frozenset(
@@ -87,8 +90,11 @@ def score(gold: Sequence[Sentence], predicted: Sequence[Sentence]) -> dict[str, 
         name for g, p in pairs for name in _metrics_met(gold_words[g], predicted_words[p])
     )
 
-    def totals(names: Sequence[str], labels: frozenset[str] | None) -> dict[str, Score]:
-        judged = [names is _TAG_METRICS or word.head != _UNKNOWN for word in gold_words]
+    has_head = [word.head != _UNKNOWN for word in gold_words]
+
+    def totals(
+        names: Sequence[str], judged: list[bool], labels: frozenset[str] | None = None
+    ) -> dict[str, Score]:
         in_gold = [
             is_judged and (labels is None or word.label in labels)
             for is_judged, word in zip(judged, gold_words, strict=True)
@@ -104,9 +110,9 @@ def score(gold: Sequence[Sentence], predicted: Sequence[Sentence]) -> dict[str, 
         "Tokens": _span_score(ours.tokens, theirs.tokens),
         "Sentences": _span_score(ours.sentences, theirs.sentences),
         "Words": Score(len(pairs), len(gold_words), len(predicted_words)),
-        **totals(_TAG_METRICS, None),
-        **totals(_ARC_METRICS, None),
-        **totals(_CONTENT_METRICS, _CONTENT_LABELS),
+        **totals(_TAG_METRICS, [True] * len(gold_words)),
+        **totals(_ARC_METRICS, has_head),
+        **totals(_CONTENT_METRICS, has_head, _CONTENT_LABELS),
     }
 
 
