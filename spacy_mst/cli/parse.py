@@ -15,8 +15,9 @@ from spacy_mst.errors import InputError
 from spacy_mst.running.ledger import Ledger, recipe_digest
 from spacy_mst.running.options import Options, TextForm
 from spacy_mst.running.targets import existing_inputs, is_folder, plan_targets
+from spacy_mst.treebank.decoding import check_encoding
 from spacy_mst.treebank.limits import MAX_K_BEST
-from spacy_mst.treebank.lines import STANDARD_STREAM, check_encoding
+from spacy_mst.treebank.lines import STANDARD_STREAM
 from spacy_mst.treebank.output import open_output
 
 if TYPE_CHECKING:

@@ -12,7 +12,8 @@ from spacy_mst.cli.startup import starting_up
 from spacy_mst.errors import ModelError
 from spacy_mst.running.options import TextForm
 from spacy_mst.running.targets import existing_inputs
-from spacy_mst.treebank.lines import STANDARD_STREAM, check_encoding
+from spacy_mst.treebank.decoding import check_encoding
+from spacy_mst.treebank.lines import STANDARD_STREAM
 from spacy_mst.treebank.output import open_output
 
 

@@ -11,17 +11,14 @@ from spacy.tokens import Doc
 
 from spacy_mst.components.conversion.trees import write_sentence_starts
 from spacy_mst.components.tokenizer.docs import make_doc
-from spacy_mst.components.tokenizer.tokenizer import (
-    CONTROL_CHARACTER,
-    TreebankTokenizer,
-    control_warning,
-)
+from spacy_mst.components.tokenizer.tokenizer import TreebankTokenizer, control_warning
 from spacy_mst.errors import DataWarning
 from spacy_mst.features.hashing import code_points
 from spacy_mst.features.typography import PARAGRAPH_SEPARATOR, is_blank
 from spacy_mst.models.segmenter.segments import Segments
 from spacy_mst.running.chunks import BLANK_LINE, Chunk
 from spacy_mst.running.options import TextForm
+from spacy_mst.treebank.decoding import CONTROL_CHARACTER
 
 # A no-break space is part of a word.
 _GIVEN_WORD = re.compile(r"\S+(?:[\u00a0\u2007\u202f]\S+)*")

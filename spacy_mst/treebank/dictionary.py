@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from spacy_mst.errors import InputError
 from spacy_mst.treebank.cells import split_cells
+from spacy_mst.treebank.decoding import CONTROL_CHARACTER
 from spacy_mst.treebank.headers import declared_columns, with_tags_placed
 from spacy_mst.treebank.limits import MAX_DICTIONARY_LINE, MAX_DICTIONARY_LINES
 from spacy_mst.treebank.lines import FilePath, read_lines, source_name
@@ -12,6 +13,8 @@ from spacy_mst.treebank.sentence import EMPTY
 
 COLUMNS = ("FORM", "LEMMA", "UPOS", "XPOS", "FEATS")
 _SEPARATORS = ("\t", ";", ",")
+# Excel's way to name the separator.
+_SEPARATOR_LINES = ("sep=,", "sep=;")
 
 
 class Entry(NamedTuple):
@@ -85,7 +88,7 @@ def _is_skipped(line: str) -> bool:
     text = line.strip().lstrip('"')
     if text.startswith("#"):
         return text.startswith("# ") or not _is_row(text)
-    return not line.strip("\t;, ")
+    return text.rstrip('"') in _SEPARATOR_LINES or not line.strip("\t;, ")
 
 
 def _is_row(text: str) -> bool:
@@ -124,8 +127,8 @@ def _splittings(line: str) -> Iterator[list[str]]:
 
 def _wrong_width(columns: Sequence[str], found: int) -> str:
     return (
-        f"expected {len(columns)} tab-separated columns ({', '.join(columns)}), found {found}. "
-        "Write _ for one that is left open"
+        f"expected {len(columns)} columns ({', '.join(columns)}), found {found}. "
+        "Separate them by tabs, and write _ for one that is left open"
     )
 
 
@@ -134,6 +137,9 @@ def _entry(cells: list[str], source: str, number: int) -> Entry:
     lemma, upos, xpos, feats = ("" if cell == EMPTY else cell for cell in analysis)
     if not form:
         raise _refusal(source, number, "FORM is empty")
+    if control := CONTROL_CHARACTER.search("".join(cells)):
+        cause = f"the line has a control character (U+{ord(control[0]):04X}); remove it"
+        raise _refusal(source, number, cause)
     if len(lemma.replace("\t", "\n").splitlines()) > 1:
         raise _refusal(source, number, f"LEMMA has a tab or a line break in it: {lemma!r}")
     for name, tag in zip(COLUMNS[2:], (upos, xpos, feats), strict=True):

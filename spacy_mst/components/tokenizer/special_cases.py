@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -29,24 +30,39 @@ class SpecialCase(NamedTuple):
 
 
 class SpecialCases:
-    """Those that a user added, on top of those of a language."""
+    """Those that a user added, by their strings, on top of those of a language.
 
-    def __init__(self, language: Mapping[str, Any], added: Sequence[SpecialCase]) -> None:
-        self.added = {"".join(case.texts): case for case in added}
+    Its tables wait for the first text, since a user may add thousands of cases one by one.
+    """
+
+    def __init__(self, language: Mapping[str, Any], added: dict[str, SpecialCase]) -> None:
+        self._language = language
+        self.added = added
+
+    def with_added(self, added: dict[str, SpecialCase]) -> "SpecialCases":
+        return SpecialCases(self._language, self.added | added)
+
+    @cached_property
+    def _pattern(self) -> re.Pattern[str]:
         longest_first = sorted(self.added, key=len, reverse=True)
-        self._pattern = re.compile("|".join(map(_on_its_own, longest_first)))
+        return re.compile("|".join(map(_on_its_own, longest_first)))
+
+    @cached_property
+    def _with_norms(self) -> dict[tuple[str, ...], tuple[str, ...]]:
         cases = {
             text: SpecialCase.of(tokens)
-            for text, tokens in language.items()
+            for text, tokens in self._language.items()
             if any(len(token) > 1 for token in tokens)
         }
-        self._with_norms = {
-            case.texts: case.norms for case in (cases | self.added).values() if any(case.norms)
-        }
-        # By a case's last token, the numbers of tokens that such cases have.
-        self._sizes: dict[str, set[int]] = defaultdict(set)
+        return {case.texts: case.norms for case in (cases | self.added).values() if any(case.norms)}
+
+    @cached_property
+    def _sizes(self) -> dict[str, set[int]]:
+        """By the last token of a case with norms, the numbers of tokens that such cases have."""
+        sizes = defaultdict(set)
         for texts in self._with_norms:
-            self._sizes[texts[-1]].add(len(texts))
+            sizes[texts[-1]].add(len(texts))
+        return sizes
 
     def impose(self, segments: Segments) -> Segments:
         """The segments with each added string cut as it was told, unless it is part of a word."""
@@ -91,6 +107,7 @@ class SpecialCases:
 
 
 def _on_its_own(text: str) -> str:
-    before = r"(?<!\w)" if text[0].isalnum() and not is_unspaced(text[0]) else ""
+    """A pattern that starts with the first character, which `re` rules out quickly."""
+    before = r"(?<!\w.)" if text[0].isalnum() and not is_unspaced(text[0]) else ""
     after = r"(?!\w)" if text[-1].isalnum() and not is_unspaced(text[-1]) else ""
-    return before + re.escape(text) + after
+    return re.escape(text[0]) + before + re.escape(text[1:]) + after

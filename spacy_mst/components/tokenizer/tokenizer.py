@@ -1,6 +1,5 @@
 """`spacy_mst.Tokenizer.v1`: the segmenter as a spaCy tokenizer."""
 
-import re
 import warnings
 import weakref
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -33,8 +32,7 @@ from spacy_mst.errors import DataWarning
 from spacy_mst.models.segmenter.model import SegmenterModel
 from spacy_mst.models.segmenter.segments import Segments
 from spacy_mst.models.segmenter.training import train_segmenter
-
-CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1b\x7f]")
+from spacy_mst.treebank.decoding import CONTROL_CHARACTER
 
 _KIND = "tokenizer"
 
@@ -58,7 +56,7 @@ class TreebankTokenizer:
         self._defaults = defaults
         self._pipeline = weakref.ref(nlp) if nlp else None
         self._learned: SegmenterModel | RuleSegmenter | None = None
-        self._special_cases = SpecialCases(defaults.tokenizer_exceptions, [])
+        self._special_cases = SpecialCases(defaults.tokenizer_exceptions, {})
 
     @property
     def is_trained(self) -> bool:
@@ -66,8 +64,8 @@ class TreebankTokenizer:
         nlp = self._pipeline() if self._pipeline else None
         if self._learned is None and nlp and (source := sourced_tokenizer(nlp, self)):
             self._learned = source._learned
-            cases = source._special_cases.added | self._special_cases.added
-            self._set_special_cases(list(cases.values()))
+            added = source._special_cases.added | self._special_cases.added
+            self._special_cases = self._special_cases.with_added(added)
         return self._learned is not None
 
     def __call__(self, text: str) -> Doc:
@@ -99,9 +97,8 @@ class TreebankTokenizer:
         # spaCy's own tokenizer checks the arguments, and words the errors.
         Tokenizer(Vocab()).add_special_case(string, substrings)
         if string:
-            self._set_special_cases(
-                [*self._special_cases.added.values(), SpecialCase.of(substrings)]
-            )
+            case = SpecialCase.of(substrings)
+            self._special_cases = self._special_cases.with_added({string: case})
 
     def initialize(
         self,
@@ -134,9 +131,6 @@ class TreebankTokenizer:
             # Dev sets mostly have, and then any one Doc scores as all do.
             examples = [each for each in examples if not each.reference.has_unknown_spaces][:1]
         return Scorer.score_tokenization(examples)
-
-    def _set_special_cases(self, added: list[SpecialCase]) -> None:
-        self._special_cases = SpecialCases(self._defaults.tokenizer_exceptions, added)
 
     @property
     def _segmenter(self) -> SegmenterModel | RuleSegmenter:
@@ -194,11 +188,12 @@ class TreebankTokenizer:
                 learned = SegmenterModel.from_dict(content["segmenter"])
             elif "special_cases" not in content or "weights" in content:
                 learned = RuleSegmenter(self._new_rules(), content)
-            cases = content.get("special_cases", ())
-            self._set_special_cases([SpecialCase(*map(tuple, case)) for case in cases])
+            cases = [SpecialCase(*map(tuple, case)) for case in content.get("special_cases", ())]
+            added = {"".join(case.texts): case for case in cases}
         except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
             raise damaged(source or "the saved tokenizer", "its tables do not fit") from error
         self._learned = learned
+        self._special_cases = SpecialCases(self._defaults.tokenizer_exceptions, added)
         return self
 
 

@@ -69,11 +69,13 @@ class Splitter:
         known = self.lexicon.get(token) or self.lexicon.get(folded)
         if known:
             return known
-        best, best_chance = Analysis(), 50
+        best = Analysis()
+        best_chance = 50
         for analysis, contexts in self.matches(folded):
             chance = next((self.chances[c] for c in reversed(contexts) if c in self.chances), 0)
             if chance > best_chance:
-                best, best_chance = analysis, chance
+                best = analysis
+                best_chance = chance
         return best
 
     def matches(self, folded: str) -> Iterator[tuple[Analysis, list[str]]]:
