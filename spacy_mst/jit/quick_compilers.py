@@ -29,7 +29,11 @@ _OPTIONS: dict[str, Any] = {
 
 
 def kernel(function: Callable[..., Any], **options: Any) -> Any:
-    return numba.njit(pipeline_class=_KernelCompiler, **_OPTIONS, **options)(function)
+    dispatcher = numba.njit(pipeline_class=_KernelCompiler, **_OPTIONS, **options)(function)
+    if options.get("cache"):
+        # numba would first import all that it compiles with. Our machine code needs none of it.
+        dispatcher._cache.load_overload = dispatcher._cache._load_overload
+    return dispatcher
 
 
 def step(function: Callable[..., Any], **options: Any) -> Any:
