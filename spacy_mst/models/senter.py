@@ -43,6 +43,9 @@ _LENGTH_STEPS = np.array([1, 2, 3, 4, 5, 7, 10, 15, 25, 40]).searchsorted(np.ara
 # A wider margin for starts, which are rare, evens out the missed ones and the false ones.
 _START_MARGIN = 1.5
 _CHAIN_LENGTH = 20
+# News and fiction differ most in these marks, so in training they stand in for some full stops.
+_OTHER_ENDINGS = {".": "!?", "。": "！？"}
+_VARIED_SHARE = 0.1
 
 
 class Runs(NamedTuple):
@@ -120,7 +123,7 @@ class SenterTrainer:
         """One pass over the runs in a random order. Returns the number of wrong decisions."""
         if not gold.n_words:
             return 0.0
-        runs = self._model.encode(_chain_lone_sentences(gold))
+        runs = self._model.encode(_vary_endings(_chain_lone_sentences(gold), self._random))
         extractor = self._model.new_extractor(runs.words)
         order = self._random.permutation(len(runs.words.starts) - 1)
         difference = new_difference(len(extractor.features))
@@ -136,6 +139,16 @@ def _chain_lone_sentences(gold: Batch) -> Batch:
     spaces[gold.bounds[1:] - 1] = True
     lengths = np.add.reduceat(gold.lengths, np.flatnonzero(~joined))
     return Batch.of(gold.forms, lengths, spaces=spaces, boundaries=gold.boundaries)
+
+
+def _vary_endings(gold: Batch, random: np.random.Generator) -> Batch:
+    """End a few sentences with an exclamation or a question mark, which a treebank may lack."""
+    is_last = np.roll(gold.boundaries == STARTS, -1)
+    is_stop = is_last & gold.forms.apply(_OTHER_ENDINGS.__contains__)
+    words = np.flatnonzero(is_stop & (random.random(gold.n_words) < _VARIED_SHARE))
+    endings = [_OTHER_ENDINGS[stop][random.integers(2)] for stop in gold.forms.take(words).tolist()]
+    forms = gold.forms.put(words, endings)
+    return Batch.of(forms, gold.lengths, spaces=gold.spaces, boundaries=gold.boundaries)
 
 
 @kernel
