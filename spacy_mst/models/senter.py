@@ -142,7 +142,7 @@ def _chain_lone_sentences(gold: Batch) -> Batch:
 
 
 def _vary_endings(gold: Batch, random: np.random.Generator) -> Batch:
-    """End a few sentences with an exclamation or a question mark, which a treebank may lack."""
+    """End a few sentences with an exclamation or a question mark in place of their full stop."""
     is_last = np.roll(gold.boundaries == STARTS, -1)
     is_stop = is_last & gold.forms.apply(_OTHER_ENDINGS.__contains__)
     words = np.flatnonzero(is_stop & (random.random(gold.n_words) < _VARIED_SHARE))

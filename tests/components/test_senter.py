@@ -1,6 +1,7 @@
 """`mst_senter`, through spaCy's public API."""
 
 import pickle
+import random
 
 import pytest
 import spacy
@@ -37,6 +38,20 @@ def nlp(sample):
 def test_finds_unseen_boundaries(nlp, sample):
     assert sentences(nlp(TEXT)) == SENTENCES
     assert nlp.evaluate(list(ConlluCorpus(sample["dev"], boundaries=False)(nlp)))["sents_f"] > 0.85
+
+
+def test_marks_that_the_treebank_hardly_has_end_sentences_too():
+    def examples(nlp):
+        # The words after a boundary are those after any other mark.
+        generator = random.Random(0)
+        for marks in ["!?.", *(generator.choices("..,:-", k=20) for _ in range(40))]:
+            words = [word for mark in marks for word in ("Anna", "left", mark)]
+            starts = [word == "." for word in [".", *words[:-1]]]
+            yield Example(Doc(nlp.vocab, words), Doc(nlp.vocab, words, sent_starts=starts))
+
+    text = "Anna left ! Anna left , Anna left ? Anna left"
+    expected = ["Anna left !", "Anna left , Anna left ?", "Anna left"]
+    assert sentences(train(examples)(text)) == expected
 
 
 @pytest.mark.parametrize("gap", ["\n\n", "\r\n\r\n", " \n \t\n ", "\n\n\n", "\u2029"])
