@@ -1,4 +1,4 @@
-"""The public surface of version 0.1.0. It may grow, but nothing here may be changed or removed."""
+"""The public surface of every release. It may grow, but nothing here may be changed or removed."""
 
 import functools
 import inspect
@@ -45,6 +45,15 @@ COMMAND_LINES = [
     "search a b --output d --minutes 0.5 --templates fast --ablate --encoding cp1252",
     "shrink a b",
     "shrink a b --keep 0.5",
+    "train a b",
+    "train a b --teacher c --unlabelled d",
+    "parse a --from lines --offsets --dictionary b",
+    "parse a --from words",
+    "parse a --from tokens",
+    "parse a --retag",
+    "init d",
+    "roles a",
+    "roles a b --keep-predicates --from conllu --output d --encoding cp1252 --n-process 2",
 ]
 
 SETTINGS = {
@@ -74,6 +83,7 @@ SETTINGS = {
         "table_bits": 22,
         "dropout": 0.2,
         "share_mistakes": 0.0,
+        "selection": False,
         "seed": 0,
         "scorer": {"@scorers": "spacy_mst.TaggerScorer.v1"},
     },
@@ -94,6 +104,20 @@ SETTINGS = {
         "max_step": 0.003,
         "seed": 0,
     },
+    "mst_lemmatizer": {
+        "templates": "lemmatizer",
+        "table_bits": 17,
+        "dropout": 0.2,
+        "seed": 0,
+        "scorer": {"@scorers": "spacy_mst.LemmatizerScorer.v1"},
+    },
+    "mst_roles": {
+        "keep_predicates": False,
+        "templates": "roles",
+        "table_bits": 22,
+        "dropout": 0.1,
+        "seed": 0,
+    },
 }
 OTHER_VALUES = [
     ("mst_parser", {"decoder": "eisner", "candidates": 0, "templates": "thesis", "cost": 0}),
@@ -101,12 +125,22 @@ OTHER_VALUES = [
     ("mst_parser", {"labelling": "joint", "k_best": 5, "templates": ["fast", "lemmas"]}),
     ("mst_compressor", {"rate": 0.5}),
     ("mst_compressor", {"max_words": 5}),
+    ("mst_greedy_parser", {"system": "list", "bootstrap": 0.9, "max_length": 250, "seed": 0}),
+    ("mst_greedy_parser", {"system": "arc-eager", "direction": "backward", "dropout": 0.2}),
+    ("mst_greedy_parser", {"system": "cascade", "templates": "greedy", "table_bits": 22}),
+    ("mst_greedy_parser", {"system": "pairs", "scorer": None}),
+    ("mst_guide", SETTINGS["mst_parser"]),
 ]
+NETWORK_SETTINGS = (
+    "encoder layers tuned_layers int8 width dropout learn_rate epochs passes threads seed"
+)
 SCORES = {
     "mst_parser": "dep_uas dep_las dep_las_per_type sents_p sents_r sents_f",
     "mst_tagger": "pos_acc tag_acc morph_acc",
     "mst_senter": "sents_p sents_r sents_f",
     "mst_compressor": "compression_p compression_r compression_f compression_rate",
+    "mst_lemmatizer": "lemma_acc",
+    "mst_roles": "predicate_f sense_f role_p role_r role_f",
 }
 
 
@@ -118,6 +152,8 @@ def conllu_reader(
     skip_faulty=False,
     sentences_per_doc=20,
     guide=None,
+    split=None,
+    as_written=False,
 ): ...
 
 
@@ -127,6 +163,14 @@ REGISTERED = {
     ("readers", "spacy_mst.CompressionPairs.v1"): (
         lambda path, parser, encoding=None, skip_faulty=False: ...
     ),
+    ("readers", "spacy_mst.Propositions.v1"): (
+        lambda path, parser, encoding=None, skip_faulty=False, split=None: ...
+    ),
+    ("readers", "spacy_mst.Taught.v1"): lambda gold, path: ...,
+    ("loggers", "spacy_mst.EpochTable.v1"): (
+        lambda progress_bar="train", console_output=True, output_file=None: ...
+    ),
+    ("scorers", "spacy_mst.LemmatizerScorer.v1"): lambda: ...,
     ("tokenizers", "spacy_mst.Tokenizer.v1"): lambda: ...,
     ("batchers", "spacy_mst.WholeEpoch.v1"): lambda: ...,
     ("scorers", "spacy_mst.TaggerScorer.v1"): lambda: ...,
@@ -134,7 +178,10 @@ REGISTERED = {
     ("callbacks", "spacy_mst.ParserInFront.v1"): lambda parser: ...,
 }
 FUNCTIONS = {
-    (spacy_mst, "read_conllu"): lambda path, vocab, *, encoding=None, sentences_per_doc=1: ...,
+    (spacy_mst, "read_conllu"): (
+        lambda path, vocab, *, encoding=None, sentences_per_doc=1, as_written=False: ...
+    ),
+    (spacy_mst, "use_dictionary"): lambda nlp, dictionary, *, encoding=None: ...,
     (spacy_mst, "write_conllu"): lambda docs, path: ...,
     (decoders, "eisner"): lambda scores, *, single_root=True: ...,
     (decoders, "chu_liu_edmonds"): lambda scores, *, single_root=True: ...,
@@ -160,14 +207,16 @@ PARSER_METHODS = {
 TOKENIZER_METHODS = {
     "__call__": lambda text: ...,
     "pipe": lambda texts, batch_size=1000: ...,
-    "initialize": lambda get_examples=None, *, nlp=None: ...,
+    "initialize": lambda get_examples=None, *, nlp=None, retrain=None: ...,
+    "add_special_case": lambda string, substrings: ...,
     "to_bytes": lambda *, exclude=(): ...,
     "from_bytes": lambda data, *, exclude=(): ...,
     "to_disk": lambda path, *, exclude=(): ...,
     "from_disk": lambda path, *, exclude=(): ...,
 }
 EXTENSIONS = {
-    Token: "mst_confidence mst_fixed_head mst_fixed_label mst_heads mst_word mst_keep",
+    Token: "mst_confidence mst_fixed_head mst_fixed_label mst_heads mst_word mst_keep "
+    "mst_sense mst_roles mst_role_spans",
     Span: "mst_compression mst_compression_text",
     Doc: "mst_subtrees",
 }
@@ -175,8 +224,8 @@ EXTENSIONS = {
 
 @pytest.fixture(scope="module")
 def nlp():
-    """A pipeline with the tokenizer and all four components."""
-    return spacy.load(Path(__file__).parent / "format-1" / "pipeline")
+    """A pipeline with the tokenizer and every linear component."""
+    return spacy.load(Path(__file__).parent / "format-2" / "pipeline")
 
 
 def assert_accepts_the_calls_of(function, released):
@@ -239,6 +288,11 @@ def test_a_factory_takes_its_settings(factory, settings):
     assert settings.keys() <= blank.get_factory_meta(factory).default_config.keys()
 
 
+def test_the_network_keeps_its_settings():
+    settings = spacy.blank("xx").get_factory_meta("mst_network").default_config
+    assert set(NETWORK_SETTINGS.split()) <= settings.keys()
+
+
 @pytest.mark.parametrize("factory", SETTINGS)
 def test_a_pipe_keeps_its_methods_and_scores(nlp, factory):
     pipe = nlp.get_pipe(factory)
@@ -289,7 +343,8 @@ def test_a_function(module, name):
 
 def test_entry_points_need_no_import():
     found = {(each.group, each.name) for each in distribution("spacy-mst").entry_points}
-    expected = {("spacy_factories", name) for name in SETTINGS}
+    factories = [*SETTINGS, "mst_greedy_parser", "mst_guide", "mst_network"]
+    expected = {("spacy_factories", name) for name in factories}
     expected |= {(f"spacy_{kind}", name) for kind, name in REGISTERED if kind != "scorers"}
     assert expected | {("console_scripts", "spacy-mst")} <= found
 
@@ -306,8 +361,10 @@ def test_the_errors():
 
 
 def test_the_names_of_configs_and_template_sets():
-    for name in ("pipeline", "parser", "fast", "thesis", "stacked", "compressor"):
+    configs = "pipeline parser fast thesis stacked compressor roles encoder tuned network"
+    for name in [*configs.split(), "list", "arc-eager", "cascade", "pairs"]:
         assert find_config(name).is_file()
     sets = {file.name for file in (resources.files("spacy_mst") / "templates").iterdir()}
     names = "compressor fast guide heads lemmas parser senter tagger thesis"
+    names += " greedy lemmatizer roles"
     assert {f"{name}.txt" for name in names.split()} <= sets

@@ -14,18 +14,18 @@ def expected(name):
 
 
 @pytest.mark.parametrize("model", PARSERS)
-def test_tagged_words_get_the_same_trees_scores_and_confidence(run, model):
-    result = run("parse", SAVED / model, SAVED / "words.conllu", "--confidence", "--k-best", 2)
+def test_tagged_words_get_the_same_trees_scores_and_confidence(call, model):
+    result = call("parse", SAVED / model, SAVED / "words.conllu", "--confidence", "--k-best", 2)
     assert result.stdout == expected(f"{model}-words.conllu")
 
 
-def test_text_gets_the_same_tokens_sentences_tags_and_trees(run):
-    result = run("parse", SAVED / "pipeline", SAVED / "text.txt", "--confidence")
+def test_text_gets_the_same_tokens_sentences_tags_and_trees(call):
+    result = call("parse", SAVED / "pipeline", SAVED / "text.txt", "--confidence")
     assert result.stdout == expected("pipeline-text.conllu")
 
 
-def test_lines_get_the_same_compressions(run):
-    result = run("compress", SAVED / "pipeline", SAVED / "lines.txt")
+def test_lines_get_the_same_compressions(call):
+    result = call("compress", SAVED / "pipeline", SAVED / "lines.txt")
     assert result.stdout == expected("pipeline-lines.txt")
 
 
@@ -41,18 +41,18 @@ def test_saving_again_changes_no_answer(model, tmp_path):
     assert answers(spacy.load(tmp_path)) == answers(nlp)
 
 
-def test_further_heads_are_the_same(run):
+def test_further_heads_are_the_same(call):
     parsed = expected("several-heads-shared.conllu")
-    assert run("parse", SAVED / "several-heads", SAVED / "shared.conllu").stdout == parsed
+    assert call("parse", SAVED / "several-heads", SAVED / "shared.conllu").stdout == parsed
     assert ":nsubj|" in parsed
 
 
-def test_shrink_reaches_every_table(run, tmp_path):
+def test_shrink_reaches_every_table(call, tmp_path):
     def sizes(folder):
         tables = spacy.load(folder).get_pipe("mst_parser").trained_model().weight_tables
         return {name: int((table != 0).sum()) for name, table in tables.items()}
 
-    run("shrink", SAVED / "several-heads", tmp_path / "small")
+    call("shrink", SAVED / "several-heads", tmp_path / "small")
     before = sizes(SAVED / "several-heads")
     shrunk = {name for name, size in sizes(tmp_path / "small").items() if size < before[name]}
     assert shrunk == {"parts", "labeller", "further_arc", "graph_label"}
