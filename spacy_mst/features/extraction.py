@@ -64,6 +64,21 @@ def new_extractor(table: TemplateTable, table_bits: int, words: Words) -> Extrac
 
 
 @inline
+def sentence_context(extractor: Extractor, words: Words, sentence: int) -> Context:
+    """A view of one sentence, for a model whose choices change its attributes as it reads."""
+    start = words.starts[sentence]
+    stop = words.starts[sentence + 1]
+    return Context(
+        words.attributes[start:stop],
+        words.morphology[start:stop],
+        extractor.facts[: stop - start],
+        extractor.tags,
+        extractor.tag_bits,
+        extractor.between,
+    )
+
+
+@inline
 def open_sentence(
     extractor: Extractor, words: Words, sentence: int, heads: np.ndarray | None
 ) -> Context:
@@ -72,18 +87,10 @@ def open_sentence(
     Args:
         heads: int32, (rows,). The trees that templates may read, if there are any.
     """
-    start, stop = words.starts[sentence], words.starts[sentence + 1]
-    context = Context(
-        words.attributes[start:stop],
-        words.morphology[start:stop],
-        extractor.facts[: stop - start],
-        extractor.tags,
-        extractor.tag_bits,
-        extractor.between,
-    )
+    context = sentence_context(extractor, words, sentence)
     if heads is not None:
-        function_tags = extractor.table.function_tags
-        describe_tree(heads[start:stop], context.attributes, function_tags, context.facts)
+        tree = heads[words.starts[sentence] : words.starts[sentence + 1]]
+        describe_tree(tree, context.attributes, extractor.table.function_tags, context.facts)
     if extractor.table.reads_between:
         index_tags_between(context)
     _fill_all_keys(extractor, context)

@@ -3,7 +3,12 @@
 import numpy as np
 
 from spacy_mst.jit.decorators import inline
-from spacy_mst.models.sequence import next_noise
+
+
+@inline
+def next_noise(noise: int) -> int:
+    """A step of a linear congruential generator of 32 bits, which picks the features to drop."""
+    return (noise * 1664525 + 1013904223) & 0xFFFFFFFF
 
 
 @inline

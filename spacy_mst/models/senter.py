@@ -12,7 +12,13 @@ import numpy as np
 from spacy_mst.batch.batch import CONTINUES, STARTS, UNKNOWN, Batch
 from spacy_mst.features.arc_values import Context
 from spacy_mst.features.encoding import encode_words
-from spacy_mst.features.extraction import Extractor, fill_keys, new_extractor, write_plain
+from spacy_mst.features.extraction import (
+    Extractor,
+    fill_keys,
+    new_extractor,
+    sentence_context,
+    write_plain,
+)
 from spacy_mst.features.tables import TemplateTable, attribute_names, compile_templates
 from spacy_mst.features.templates import Section, TemplateSet
 from spacy_mst.features.words import Words
@@ -33,7 +39,8 @@ from spacy_mst.learning.weights import (
     table_bits,
     unpack_weights,
 )
-from spacy_mst.models.sequence import SequenceSettings, next_noise, sentence_context
+from spacy_mst.models.feature_dropout import drop_features
+from spacy_mst.models.sequence import SequenceSettings
 
 # The first columns of the attributes. The search fills in `length` and `opening`.
 _OWN = ("word", "space", "length", "opening")
@@ -53,6 +60,15 @@ class Runs(NamedTuple):
 
     words: Words
     boundaries: np.ndarray
+
+
+class _Lesson(NamedTuple):
+    """What a pass of training needs. See `drop_features` for the last two."""
+
+    learner: Learner
+    difference: Difference
+    dropout: float
+    noise: np.ndarray
 
 
 @dataclass
@@ -127,8 +143,9 @@ class SenterTrainer:
         extractor = self._model.new_extractor(runs.words)
         order = self._random.permutation(len(runs.words.starts) - 1)
         difference = new_difference(len(extractor.features))
-        noise = int(self._random.integers(2**32))
-        return _learn_runs(extractor, self._learner, difference, runs, order, noise, self._dropout)
+        noise = np.array([self._random.integers(2**32)])
+        lesson = _Lesson(self._learner, difference, self._dropout, noise)
+        return _learn_runs(extractor, lesson, runs, order)
 
 
 def _chain_lone_sentences(gold: Batch) -> Batch:
@@ -168,28 +185,21 @@ def _split_runs(extractor: Extractor, weights: np.ndarray, runs: Runs) -> None:
 
 
 @kernel
-def _learn_runs(
-    extractor: Extractor,
-    learner: Learner,
-    difference: Difference,
-    runs: Runs,
-    order: np.ndarray,
-    noise: int,
-    dropout: float,
-) -> float:
+def _learn_runs(extractor: Extractor, lesson: _Lesson, runs: Runs, order: np.ndarray) -> float:
+    learner = lesson.learner
+    difference = lesson.difference
     errors = 0.0
-    threshold = int(dropout * 2**32)
     for run in order:
         context = sentence_context(extractor, runs.words, run)
         first = 1
         gold = runs.boundaries[runs.words.starts[run] :]
         for word in range(2, len(context.attributes)):
+            count = _write_features(extractor, context, first, word)
+            count = drop_features(extractor.features, count, lesson.dropout, lesson.noise)
             score = 0.0
-            for feature in extractor.features[: _write_features(extractor, context, first, word)]:
-                noise = next_noise(noise)
-                if noise >= threshold:
-                    score += learner.weights[feature]
-                    add_feature(difference, feature, gold[word])
+            for feature in extractor.features[:count]:
+                score += learner.weights[feature]
+                add_feature(difference, feature, gold[word])
             if gold[word] != UNKNOWN and (score > 0) != (gold[word] == STARTS):
                 errors += 1
             loss = _START_MARGIN if gold[word] == STARTS else 1.0

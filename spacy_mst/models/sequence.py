@@ -1,14 +1,10 @@
-"""What the tagger and the senter share: settings, and reading a sentence one word at a time."""
+"""The settings that the senter, the tagger and the lemmatizer share."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from spacy_mst.errors import InputError
-from spacy_mst.features.arc_values import Context
-from spacy_mst.features.extraction import Extractor
 from spacy_mst.features.templates import Section, TemplateSet, read_templates
-from spacy_mst.features.words import Words
-from spacy_mst.jit.decorators import inline
 from spacy_mst.learning.weights import MAX_BITS, MIN_BITS
 from spacy_mst.models.ranges import check_ranges
 
@@ -33,23 +29,3 @@ class SequenceSettings:
         if not templates[needed]:
             raise InputError(f"the templates {self.templates!r} have no [{needed}] section")
         return templates
-
-
-@inline
-def sentence_context(extractor: Extractor, words: Words, sentence: int) -> Context:
-    """A sentence whose attributes change as it is read, so that its keys cannot be made ahead."""
-    start, stop = words.starts[sentence], words.starts[sentence + 1]
-    return Context(
-        words.attributes[start:stop],
-        words.morphology[start:stop],
-        extractor.facts,
-        extractor.tags,
-        extractor.tag_bits,
-        extractor.between,
-    )
-
-
-@inline
-def next_noise(noise: int) -> int:
-    """A step of a linear congruential generator of 32 bits, which picks the features to drop."""
-    return (noise * 1664525 + 1013904223) & 0xFFFFFFFF

@@ -89,7 +89,10 @@ def check_sentences(
 def _held(sentences: Iterable[Sentence]) -> list[Sentence]:
     held = []
     words = 0
+    # Most cells repeat, and a string for each would be most of a treebank's memory.
+    cells: dict[str, str] = {}
     for sentence in sentences:
+        sentence.words = [list(map(cells.setdefault, word, word)) for word in sentence.words]
         held.append(sentence)
         words += len(sentence.words)
         if words > MAX_WORDS:

@@ -13,10 +13,9 @@ from spacy_mst.jit.intrinsics import prefetch
 from spacy_mst.jit.lanes import LANES
 from spacy_mst.learning.online import Difference, Learner, add_feature, learn
 from spacy_mst.learning.weights import add_rows
-from spacy_mst.models.feature_dropout import drop_features
+from spacy_mst.models.feature_dropout import drop_features, next_noise
 from spacy_mst.models.greedy.forest import PARENT, set_label
 from spacy_mst.models.greedy.reading import Reader, read_features
-from spacy_mst.models.sequence import next_noise
 
 # The order of a parser's sections.
 MOVE_SECTION, HEAD_SECTION, LABEL_SECTION = range(3)

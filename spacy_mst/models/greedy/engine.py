@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spacy_mst.features.arc_values import index_tags_between
-from spacy_mst.features.extraction import Extractor, new_extractor
+from spacy_mst.features.extraction import Extractor, new_extractor, sentence_context
 from spacy_mst.features.tables import TemplateTable
 from spacy_mst.features.words import Words
 from spacy_mst.jit.decorators import kernel
@@ -16,7 +16,6 @@ from spacy_mst.models.greedy.classifier import Arcs, Classifier, Teacher
 from spacy_mst.models.greedy.forest import LABEL, LINKS, PARENT, clear_forest
 from spacy_mst.models.greedy.pairs import Pairs, attach_headless
 from spacy_mst.models.greedy.transitions import N_EAGER_MOVES, N_MOVES, make_moves
-from spacy_mst.models.sequence import sentence_context
 
 SYSTEMS = ("arc-eager", "list", "cascade", "pairs")
 _ARC_EAGER, _LIST, _CASCADE, _PAIRS = range(4)

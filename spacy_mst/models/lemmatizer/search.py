@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from spacy_mst.features.arc_values import Context
-from spacy_mst.features.extraction import Extractor, fill_keys, write_plain
+from spacy_mst.features.extraction import Extractor, fill_keys, sentence_context, write_plain
 from spacy_mst.features.words import Words
 from spacy_mst.jit.decorators import inline, kernel, step
 from spacy_mst.learning.online import Difference, Learner, add_feature, learn
 from spacy_mst.learning.weights import sum_weights
+from spacy_mst.models.feature_dropout import next_noise
 from spacy_mst.models.lemmatizer.candidates import (
     N_EVIDENCE,
     Proposer,
@@ -26,7 +27,6 @@ from spacy_mst.models.lemmatizer.candidates import (
 from spacy_mst.models.lemmatizer.casing import AS_TYPED, N_CASINGS
 from spacy_mst.models.lemmatizer.description import LEMMA
 from spacy_mst.models.lemmatizer.rules import IDENTITY, span_of
-from spacy_mst.models.sequence import next_noise, sentence_context
 
 # In `Sentences.limits`.
 FREE = 0

@@ -6,8 +6,8 @@ import numpy as np
 
 from spacy_mst.jit.decorators import inline, kernel, step
 from spacy_mst.learning.online import Difference, Learner, add_feature, learn
+from spacy_mst.models.feature_dropout import next_noise
 from spacy_mst.models.segmenter.cuts import ROLES, Chains, decode
-from spacy_mst.models.sequence import next_noise
 
 _DROPPED = 0xFFFFFFFF
 

@@ -12,13 +12,19 @@ from typing import NamedTuple
 import numpy as np
 
 from spacy_mst.features.arc_values import Context
-from spacy_mst.features.extraction import Extractor, fill_keys, index_of, write_plain
+from spacy_mst.features.extraction import (
+    Extractor,
+    fill_keys,
+    index_of,
+    sentence_context,
+    write_plain,
+)
 from spacy_mst.features.words import Words
 from spacy_mst.jit.decorators import inline, kernel, step
 from spacy_mst.jit.lanes import LANES
 from spacy_mst.learning.online import Difference, Learner, add_feature, learn
 from spacy_mst.learning.weights import add_rows
-from spacy_mst.models.sequence import next_noise, sentence_context
+from spacy_mst.models.feature_dropout import drop_features
 from spacy_mst.models.tagger.lexicon import NO_ANALYSIS, WIDTH
 from spacy_mst.models.tagger.tagset import PartTree
 
@@ -78,14 +84,14 @@ class Lesson(NamedTuple):
 
     Attributes:
         gold: int32, (rows,). NO_ANALYSIS where it is unknown.
-        noise: 32 random bits, which choose the features to drop.
+        noise: See `drop_features`.
         dropout: The share of features to drop.
     """
 
     learner: Learner
     difference: Difference
     gold: np.ndarray
-    noise: int
+    noise: np.ndarray
     dropout: float
 
 
@@ -106,18 +112,15 @@ def learn_sentences(
     search: Search, sentences: Described, lesson: Lesson, order: np.ndarray
 ) -> None:
     """Tag the sentences in the given order, with an update after each choice."""
-    features, threshold = search.extractor.features, int(lesson.dropout * 2**32)
-    noise = lesson.noise
+    features = search.extractor.features
     for sentence in order:
         context = sentence_context(search.extractor, sentences.words, sentence)
         for word in range(1, len(context.attributes)):
             row = sentences.words.starts[sentence] + word
             search.choices[row] = sentences.hints[row, 0]
             if _is_in_doubt(sentences, row):
-                count = 0
-                for feature in features[: _write_features(search, context, word)]:
-                    features[count], noise = feature, next_noise(noise)
-                    count += noise >= threshold
+                count = _write_features(search, context, word)
+                count = drop_features(features, count, lesson.dropout, lesson.noise)
                 _choose(search, sentences, context, row, word, count)
                 if lesson.gold[row] != NO_ANALYSIS:
                     _update(search, sentences, lesson, row, count)

@@ -64,7 +64,7 @@ class TaggerTrainer:
         sentences.closed[:] &= (sentences.hints[:, :WIDTH] == answers[:, None]).any(axis=1)
         search = self._model.new_search(sentences.words)
         capacity = (len(search.features) + 1) * len(search.part_scores) + 4 * WIDTH + 2
-        noise = int(self._random.integers(2**32))
+        noise = np.array([self._random.integers(2**32)])
         lesson = Lesson(self._learner, new_difference(capacity), answers, noise, self._dropout)
         learn_sentences(search, sentences, lesson, self._random.permutation(len(gold.lengths)))
         guesses = np.where(answers == NO_ANALYSIS, NO_ANALYSIS, search.choices)[gold.rows]
