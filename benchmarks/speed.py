@@ -9,13 +9,14 @@ benchmarks/cache, with what they cost: delete a folder there to time its trainin
 import argparse
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import measuring
 
 from spacy_mst.treebank.reader import read_sentences
 
-JOBS = ["train", "text", "pipe", "peers", "memory"]
+JOBS = ["train", "text", "pipe", "compile", "peers", "memory"]
 HERE = Path(__file__).parent
 SENTENCES_PER_PARAGRAPH = 5
 
@@ -57,6 +58,15 @@ def pipe_seconds(python: str, model: Path, test: Path, rounds: int) -> list[floa
     return list(map(float, subprocess.check_output(command, text=True).split()))
 
 
+def compile_seconds(python: str, *arguments) -> float:
+    """How much longer a command takes with no kernel in the cache."""
+    with tempfile.TemporaryDirectory() as folder:
+        own = [str(each).replace("{folder}", folder) for each in arguments]
+        command = ["env", f"NUMBA_CACHE_DIR={folder}/kernels", python, "-m", "spacy_mst", *own]
+        cold = measuring.cost_of(command)[0]
+        return cold - measuring.cost_of(command)[0]
+
+
 def compare_releases(options: argparse.Namespace, trained: dict, pythons: dict) -> None:
     treebank = options.treebank
     jobs = {}
@@ -74,6 +84,17 @@ def compare_releases(options: argparse.Namespace, trained: dict, pythons: dict) 
         }
         for place, job in enumerate(["nlp.pipe, tagged words", "the same with confidence"]):
             jobs[f"{job}, µs a word"] = {name: 1e6 * each[place] for name, each in seconds.items()}
+    if "compile" in options.jobs:
+        sample = [HERE.parent / "assets" / f"sample-{split}.conllu" for split in ("train", "dev")]
+        text, _ = write_text(treebank, 100)
+        jobs["compiling, to parse text"] = {
+            name: compile_seconds(python, "parse", trained[name][0], text)
+            for name, python in pythons.items()
+        }
+        jobs["compiling, to train"] = {
+            name: compile_seconds(python, "train", *sample, "{folder}/model")
+            for name, python in pythons.items()
+        }
     rows = []
     for job, times in jobs.items():
         ratio = f"{times['before'] / times['now']:.2f}" if options.before else None
