@@ -19,6 +19,10 @@ _HEADERS = {
     "predicate_f": "Predicates",
     "sense_f": "Senses",
     "role_f": "Arguments",
+    "compression_p": "Precision",
+    "compression_r": "Recall",
+    "compression_f": "F1",
+    "compression_rate": "Kept",
 }
 _LEAST_WIDTH = len("100.00")
 
