@@ -21,9 +21,8 @@ from spacy_mst.components.conversion.token_data import (
     HEADS,
     PREDICTED_TAGS,
     ROOT_LABEL,
-    note_tree,
+    set_arc_values,
     set_doc_value,
-    set_token_values,
 )
 from spacy_mst.components.conversion.trees import write_trees
 
@@ -126,8 +125,7 @@ def _write_arc_values(
     docs: Sequence[Doc], sentences: DocSentences, name: str, values: list
 ) -> None:
     for doc, span in zip(docs, sentences.tokens.spans(), strict=True):
-        note_tree(doc)
-        set_token_values(doc, name, values[span])
+        set_arc_values(doc, name, values[span])
 
 
 def _token_graph(prediction: Prediction) -> list[list[tuple[int, str]]]:

@@ -7,7 +7,7 @@ many characters away the tokens that it names are.
 """
 
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -80,11 +80,22 @@ def set_token_value(doc: Doc, index: int, name: str, value: Any) -> None:
         doc.user_data[token_key(_DISTANCES[name], offset)] = distances
 
 
-def note_tree(doc: Doc) -> None:
-    """Note the arcs that a confidence and further heads are about to be set for."""
-    offsets, heads = doc.to_array([IDX, HEAD]).astype(np.int64).T
-    distances = offsets[np.arange(len(doc)) + heads] - offsets
-    set_token_values(doc, _TREE_DISTANCE, distances.tolist())
+def set_arc_values(doc: Doc, name: str, values: Sequence[Any]) -> None:
+    """Set the confidence or the heads of every token, and note the tree that they go with."""
+    starts, heads = doc.to_array([IDX, HEAD]).astype(np.int64).T
+    offsets = starts.tolist()
+    columns = {
+        name: values,
+        _TREE_DISTANCE: (starts[np.arange(len(doc)) + heads] - starts).tolist(),
+    }
+    if name == HEADS:
+        columns[_DISTANCES[HEADS]] = [
+            [offsets[head] - offset for head, _ in arcs]
+            for offset, arcs in zip(offsets, values, strict=True)
+        ]
+    for key, column in columns.items():
+        keys = [token_key(key, offset) for offset in offsets]
+        doc.user_data.update(zip(keys, column, strict=True))
 
 
 def token_values(doc: Doc, name: str) -> dict[int, Any]:

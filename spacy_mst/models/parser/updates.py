@@ -48,8 +48,10 @@ class CascadeTrainer:
         self._random = np.random.default_rng(settings.seed)
         self._dropout = WordDropout(model.tables.attributes, settings.word_dropout)
         perceptron = settings.learner == "perceptron"
+        # The thesis's learners, which have no cost to hold late weights back, keep its plain mean.
+        favours_late = settings.cost > 0 and not perceptron
         self._learners = {
-            name: new_learner(weights, perceptron=perceptron, favours_late=True)
+            name: new_learner(weights, perceptron=perceptron, favours_late=favours_late)
             for name, weights in model.weights.items()
             if name != "pruner"
         }
