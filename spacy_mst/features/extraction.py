@@ -65,7 +65,7 @@ def new_extractor(table: TemplateTable, table_bits: int, words: Words) -> Extrac
 
 @inline
 def sentence_context(extractor: Extractor, words: Words, sentence: int) -> Context:
-    """A view of one sentence, for a model whose choices change its attributes as it reads."""
+    """A view of one sentence, with nothing computed yet. See `open_sentence`."""
     start = words.starts[sentence]
     stop = words.starts[sentence + 1]
     return Context(

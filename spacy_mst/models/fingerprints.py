@@ -24,3 +24,10 @@ def tag_fingerprints(batch: Batch) -> list[int]:
     """A 64-bit hash of each sentence's forms and tags."""
     hashes = hash_strings(["\t".join(tags) for tags in batch.tags.values])
     return fingerprints(batch, hashes[batch.tags.choices])
+
+
+def note_new(keys: list[int], seen: set[int]) -> np.ndarray:
+    """bool. Which of the keys were not yet in `seen`, to which they are added."""
+    is_new = np.array([key not in seen for key in keys], bool)
+    seen.update(keys)
+    return is_new

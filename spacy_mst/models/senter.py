@@ -24,8 +24,6 @@ from spacy_mst.features.templates import Section, TemplateSet
 from spacy_mst.features.words import Words
 from spacy_mst.jit.decorators import kernel, step
 from spacy_mst.learning.online import (
-    Difference,
-    Learner,
     add_feature,
     averaged,
     learn,
@@ -41,6 +39,7 @@ from spacy_mst.learning.weights import (
 )
 from spacy_mst.models.feature_dropout import drop_features
 from spacy_mst.models.sequence import SequenceSettings
+from spacy_mst.models.updates import Updates
 
 # The first columns of the attributes. The search fills in `length` and `opening`.
 _OWN = ("word", "space", "length", "opening")
@@ -60,15 +59,6 @@ class Runs(NamedTuple):
 
     words: Words
     boundaries: np.ndarray
-
-
-class _Lesson(NamedTuple):
-    """What a pass of training needs. See `drop_features` for the last two."""
-
-    learner: Learner
-    difference: Difference
-    dropout: float
-    noise: np.ndarray
 
 
 @dataclass
@@ -144,8 +134,8 @@ class SenterTrainer:
         order = self._random.permutation(len(runs.words.starts) - 1)
         difference = new_difference(len(extractor.features))
         noise = np.array([self._random.integers(2**32)])
-        lesson = _Lesson(self._learner, difference, self._dropout, noise)
-        return _learn_runs(extractor, lesson, runs, order)
+        updates = Updates(self._learner, difference, order, self._dropout, noise)
+        return _learn_runs(extractor, updates, runs)
 
 
 def _chain_lone_sentences(gold: Batch) -> Batch:
@@ -185,17 +175,17 @@ def _split_runs(extractor: Extractor, weights: np.ndarray, runs: Runs) -> None:
 
 
 @kernel
-def _learn_runs(extractor: Extractor, lesson: _Lesson, runs: Runs, order: np.ndarray) -> float:
-    learner = lesson.learner
-    difference = lesson.difference
+def _learn_runs(extractor: Extractor, updates: Updates, runs: Runs) -> float:
+    learner = updates.learner
+    difference = updates.difference
     errors = 0.0
-    for run in order:
+    for run in updates.order:
         context = sentence_context(extractor, runs.words, run)
         first = 1
         gold = runs.boundaries[runs.words.starts[run] :]
         for word in range(2, len(context.attributes)):
             count = _write_features(extractor, context, first, word)
-            count = drop_features(extractor.features, count, lesson.dropout, lesson.noise)
+            count = drop_features(extractor.features, count, updates.dropout, updates.noise)
             score = 0.0
             for feature in extractor.features[:count]:
                 score += learner.weights[feature]

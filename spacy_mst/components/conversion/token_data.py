@@ -84,18 +84,14 @@ def set_arc_values(doc: Doc, name: str, values: Sequence[Any]) -> None:
     """Set the confidence or the heads of every token, and note the tree that they go with."""
     starts, heads = doc.to_array([IDX, HEAD]).astype(np.int64).T
     offsets = starts.tolist()
-    columns = {
-        name: values,
-        _TREE_DISTANCE: (starts[np.arange(len(doc)) + heads] - starts).tolist(),
-    }
+    _store(doc, name, offsets, values)
+    _store(doc, _TREE_DISTANCE, offsets, (starts[np.arange(len(doc)) + heads] - starts).tolist())
     if name == HEADS:
-        columns[_DISTANCES[HEADS]] = [
+        distances = [
             [offsets[head] - offset for head, _ in arcs]
             for offset, arcs in zip(offsets, values, strict=True)
         ]
-    for key, column in columns.items():
-        keys = [token_key(key, offset) for offset in offsets]
-        doc.user_data.update(zip(keys, column, strict=True))
+        _store(doc, _DISTANCES[HEADS], offsets, distances)
 
 
 def token_values(doc: Doc, name: str) -> dict[int, Any]:
@@ -114,8 +110,7 @@ def set_token_values(doc: Doc, name: str, values: Iterable[Any]) -> None:
         for index, value in enumerate(values):
             set_token_value(doc, index, name, value)
     else:
-        keys = [token_key(name, offset) for offset in doc.to_array(IDX).tolist()]
-        doc.user_data.update(zip(keys, values, strict=True))
+        _store(doc, name, doc.to_array(IDX).tolist(), values)
 
 
 def doc_value(doc: Doc, name: str) -> Any:
@@ -135,6 +130,11 @@ def token_at(doc: Doc, offset: int) -> int | None:
     """The index of the token that holds a character, if one does."""
     index = bisect_right(range(len(doc)), offset, key=lambda index: doc[index].idx) - 1
     return index if index >= 0 and offset < doc[index].idx + len(doc[index]) else None
+
+
+def _store(doc: Doc, name: str, offsets: list[int], values: Iterable[Any]) -> None:
+    keys = [token_key(name, offset) for offset in offsets]
+    doc.user_data.update(zip(keys, values, strict=True))
 
 
 def _name_in(key: Any) -> str:

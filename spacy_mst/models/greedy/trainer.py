@@ -6,7 +6,7 @@ from spacy_mst.batch.batch import NO_HEAD, Batch
 from spacy_mst.features.arc_values import MAX_VALUES
 from spacy_mst.features.encoding import encode_words
 from spacy_mst.learning.online import averaged, new_difference, new_learner
-from spacy_mst.models.fingerprints import fingerprints
+from spacy_mst.models.fingerprints import fingerprints, note_new
 from spacy_mst.models.greedy.classifier import Arcs, Teacher
 from spacy_mst.models.greedy.model import GreedyModel
 from spacy_mst.models.greedy.settings import GreedySettings
@@ -35,9 +35,7 @@ class GreedyTrainer:
     def meet(self, gold: Batch) -> None:
         model = self._model
         model.labels += new_labels(model.labels, gold)
-        keys = fingerprints(gold, gold.heads)
-        is_new = np.array([key not in self._seen for key in keys], bool)
-        self._seen.update(keys)
+        is_new = note_new(fingerprints(gold, gold.heads), self._seen)
         new = gold.take(is_new & gold.has_any(gold.heads >= 0))
         if new.n_words:
             model.input_check.learn(new, model.reads_lemmas)

@@ -6,7 +6,7 @@ from spacy_mst.batch.batch import NO_HEAD, Batch
 from spacy_mst.batch.columns import Column
 from spacy_mst.models.enhanced.model import EnhancedModel
 from spacy_mst.models.enhanced.trainer import EnhancedTrainer
-from spacy_mst.models.fingerprints import fingerprints, tag_fingerprints
+from spacy_mst.models.fingerprints import fingerprints, note_new, tag_fingerprints
 from spacy_mst.models.labels import NO_LABEL, count_root_labels, new_labels, number_labels
 from spacy_mst.models.parser.labeller import Trees
 from spacy_mst.models.parser.model import ParserModel, with_usable_guide
@@ -44,8 +44,8 @@ class ParserTrainer:
         It also learns from a known tree under other tags, to allow for a tagger's mistakes.
         """
         has_arcs = gold.has_any(gold.heads >= 0)
-        is_new = _note_new(fingerprints(gold, gold.heads), self._seen_trees) & has_arcs
-        is_retagged = _note_new(tag_fingerprints(gold), self._seen_tags) & has_arcs & ~is_new
+        is_new = note_new(fingerprints(gold, gold.heads), self._seen_trees) & has_arcs
+        is_retagged = note_new(tag_fingerprints(gold), self._seen_tags) & has_arcs & ~is_new
         if self._enhanced:
             self._enhanced.meet(gold)
         model = self._model
@@ -101,10 +101,3 @@ def gold_trees(model: ParserModel, gold: Batch, settings: Settings) -> Trees:
     labels = number_labels(model.labels, pieces, pieces.labels)
     labels[heads <= 0] = NO_LABEL
     return Trees(model.encode(pieces), heads, labels)
-
-
-def _note_new(keys: list[int], seen: set[int]) -> np.ndarray:
-    """bool. Which of the keys were not yet in `seen`, to which they are added."""
-    is_new = np.array([key not in seen for key in keys], bool)
-    seen.update(keys)
-    return is_new

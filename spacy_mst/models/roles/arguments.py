@@ -36,7 +36,7 @@ from spacy_mst.models.roles.sections import (
     TAKEN,
 )
 from spacy_mst.models.roles.sentences import Trees, extend
-from spacy_mst.models.roles.updates import Updates
+from spacy_mst.models.updates import Updates
 
 NO_ROLE = 0
 _MARGIN = 1.0

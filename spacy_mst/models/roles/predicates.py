@@ -15,7 +15,7 @@ from spacy_mst.models.feature_dropout import drop_features
 from spacy_mst.models.roles.inventory import Options
 from spacy_mst.models.roles.sections import IS_PREDICATE, WHICH_SENSE
 from spacy_mst.models.roles.sentences import Trees
-from spacy_mst.models.roles.updates import Updates
+from spacy_mst.models.updates import Updates
 
 NO_SENSE = -1
 _MARGIN = 1.0

@@ -18,8 +18,8 @@ from spacy_mst.models.roles.model import MAX_LENGTH, RoleModel, open_table
 from spacy_mst.models.roles.predicates import NO_SENSE, learn_predicates
 from spacy_mst.models.roles.sentences import Trees, lemmas_of
 from spacy_mst.models.roles.settings import Settings
-from spacy_mst.models.roles.updates import Updates
 from spacy_mst.models.tagger.tagset import coarse_tag
+from spacy_mst.models.updates import Updates
 
 _MAX_STEP = 0.05
 

@@ -1,4 +1,4 @@
-"""What the training kernels of the role labeller share."""
+"""What the training kernels of the senter and of the role labeller are given."""
 
 from typing import NamedTuple
 
